@@ -24,6 +24,7 @@ from .points import (
     SIGN,
     STICK,
     STIFFNESS,
+    TAG,
     TAKEN,
     Points,
     Tables,
@@ -34,13 +35,14 @@ from .points import (
     vec_in,
     weighted,
 )
+from .search import EDGES
 
 # The penalty's squared frequency over the elements'. At a step_scale of 0.9 the two together are just stable.
 MARGIN = 0.22
 # Columns of a node's properties. MOBILITY bounds its acceleration under a unit force. FREQUENCY is that of
 # its elements, or zero. CEILING is the most that its step can follow. MODULUS is a spring like its elements.
-# SIZE is the mean length of its elements' edges.
-MOBILITY, FREQUENCY, CEILING, MODULUS, SIZE = range(5)
+# SIZE is the mean length of its elements' edges. PLANES has a bit for each plane of symmetry that it lies in.
+MOBILITY, FREQUENCY, CEILING, MODULUS, SIZE, PLANES = range(6)
 # Sums over the points: work against all the forces and against friction, the force on the first surface and
 # the normal force. Then the energy in the springs, that which the touching nodes bring by their own speed,
 # and the greatest resisted depth over the elements' size.
@@ -73,9 +75,19 @@ class Penalty(NamedTuple):
 
 
 @inline
+def _sharers(nodes: Nodes, points: Points, point: int) -> float:
+    """A point in a plane of symmetry belongs to both halves, so each has half of it."""
+    planes = 3
+    for place in range(6 if points.nodes[point, TAG] == EDGES else 2):
+        planes &= int(nodes.properties[points.nodes[point, place], PLANES])
+    return (1.0 + (planes & 1)) * (1.0 + (planes >> 1))
+
+
+@inline
 def add_to_crowd(nodes: Nodes, points: Points, point: int) -> None:
+    own = 1.0 / _sharers(nodes, points, point)
     for place in range(6):
-        nodes.crowd[nodes.unit[points.nodes[point, place]]] += abs(points.values[point, place])
+        nodes.crowd[nodes.unit[points.nodes[point, place]]] += own * abs(points.values[point, place])
 
 
 @inline
@@ -93,6 +105,8 @@ def _stiffness(law: Penalty, points: Points, point: int, rigid_frequency: float)
         node = points.nodes[point, place]
         share = abs(points.values[point, place]) * nodes.crowd[nodes.unit[node]] * own[node, MOBILITY]
         mobility, felt = mobility + share, felt + share * max(frequency / own[node, CEILING], 1.0) ** 2
+    sharers = _sharers(nodes, points, point)
+    mobility, felt = sharers * mobility, sharers * felt
     if frequency > 0.0 and felt > 0.0:
         return law.scale * MARGIN * frequency * frequency / felt, mobility, True
     return law.scale * min(modulus, rigid_frequency**2 / max(mobility, 1e-300)), mobility, False

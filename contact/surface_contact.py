@@ -11,7 +11,7 @@ from .detection import Trials, detect, gather_points, make_trials
 from .interface import SKIN, SLACK, Interface, Scene, Settings
 from .motion import closing_speed, in_blocks, travel_since
 from .overlaps import overlap_depths, piercings, shortest_way_out, sunken
-from .penalty import NORMAL
+from .penalty import NORMAL, PLANES
 from .points import Points, new_points, put_new_points
 from .search import OVERHANG, ROUNDING, Exclusions, Query, Search
 from .surfaces import Relief, Source, edge_lengths, joined, survey
@@ -121,7 +121,7 @@ class SurfaceContact(Interface):
 
     def _search_at(self, position: Floats, reach: float) -> None:
         further, pierces = (np.empty(0), np.empty(0, np.bool_)) if self._is_born else self._overlaps(position)
-        survey(self._surface, position, self._relief)
+        survey(self._surface, position, self._relief, self.scene.nodes.properties[:, PLANES])
         found = self._search.find(position, self._relief, Query(reach, self.size, further, pierces))
         self._trials = pin(make_trials(self._surface, self._relief, found, *self._spans[0, :2, 1].tolist()))
         self._soonest = float(found.first_due.min(initial=math.inf))

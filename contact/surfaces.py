@@ -143,7 +143,8 @@ class Relief(NamedTuple):
 
 
 @kernel
-def survey(surface: Surface, position: Floats, relief: Relief) -> None:
+def survey(surface: Surface, position: Floats, relief: Relief, planes: Floats) -> None:
+    """`planes` has, by row, a bit for each plane of symmetry. An edge in one has its wing's image too."""
     edges, segments = surface.edges, surface.segments
     for node in range(len(surface.nodes.corners)):
         for axis in range(3):
@@ -168,11 +169,13 @@ def survey(surface: Surface, position: Floats, relief: Relief) -> None:
             if segment >= 0:
                 count, first, second = count + 1, segment, first
         bend, solid = 1.0, count > 0 and surface.solid[first]
+        plane = int(planes[a]) & int(planes[b]) if count == 1 else 0
+        if plane:
+            count, second = 2, first
         if count == 2:
-            one, other = (
-                wing_direction(surface, position, edge, first, 0.5),
-                wing_direction(surface, position, edge, second, 0.5),
-            )
+            one = wing_direction(surface, position, edge, first, 0.5)
+            other = wing_direction(surface, position, edge, second, 0.5)
+            other = Vec(-other.x if plane & 1 else other.x, -other.y if plane & 2 else other.y, other.z)
             bend = -dot(other, normal_of(position, segments.corners, first))
             if not (solid and surface.solid[second]):
                 bend = abs(bend)

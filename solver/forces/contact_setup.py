@@ -25,6 +25,8 @@ from .contact_surfaces import Side, Thickness
 
 # Of the mesh's size: rounding in its coordinates.
 _NEGLIGIBLE_DEPTH = 1e-6
+# Of its elements' size: how near a node is to a plane of symmetry that it lies in.
+_ON_PLANE = 1e-4
 # A held node counts as this much heavier. As infinitely heavy, two that touch would have no finite penalty.
 _HELD = 4.0
 _SEPARATE = "Name two separate surfaces, or use a self-contact."
@@ -79,7 +81,10 @@ def _scene(structure: Structure, groups: dict[int, ElementGroup], held: Flags, m
     unit = np.arange(layout.rows)
     for key, body in structure.bodies.items():
         unit[owner == key] = body.row
-    properties = np.column_stack([_mobility(structure, held), frequency, ceiling, modulus, _sizes(structure)])
+    sizes = _sizes(structure)
+    in_plane = mesh.model.controls._mirrors() & (np.abs(structure.position) < _ON_PLANE * sizes[:, None])
+    planes = in_plane @ [1, 2, 0]
+    properties = np.column_stack([_mobility(structure, held), frequency, ceiling, modulus, sizes, planes])
     nodes = Nodes(properties, unit, np.zeros(layout.rows))
     return Scene(nodes, highest, layout.in_model_order, layout.model_rank(np.arange(layout.rows)))
 

@@ -214,21 +214,22 @@ def test_a_striker_has_its_mass_and_just_touches(nose, body):
     assert model.stages[0].velocity == approx(math.sqrt(2 * 9.81 * 2), rel=1e-3)
 
 
-def struck_slab(symmetry, **fields):
+def struck_slab(symmetry, body, **fields):
     corners = [(x, y, 0) for x in (-0.2, 0.2) for y in (-0.2, 0.2)]
     return assembly(
         symmetry=symmetry,
         members={"slab": box(0.6, 0.6, 0.1)},
         bars={"mat": bars(kit.Mat, face="bottom", count=3, diameter=0.02, cover=0.01)},
         bearings={"corners": kit.Ball(at=corners, hold_down=True)},
-        strikers={"weight": kit.Striker(mass=40, velocity=2, diameter=0.15, nose="round")},
+        strikers={"weight": kit.Striker(mass=40, velocity=2, **body)},
     ).build(gravity=DOWN, preload=Preload(), **fields)
 
 
-def test_a_quarter_gives_the_whole_and_the_reactions_balance_weight_and_momentum():
+@pytest.mark.parametrize("body", [{"diameter": 0.15}, {"size": 0.15}, {"diameter": 0.15, "nose": "round"}])
+def test_a_quarter_gives_the_whole_and_the_reactions_balance_weight_and_momentum(body):
     found = []
     for symmetry in ("none", "y", "xy"):
-        model = struck_slab(symmetry, controls=Controls(end_time=3e-3))
+        model = struck_slab(symmetry, body, controls=Controls(end_time=3e-3))
         solution = solver.run(model)
         history, masses = solution.history, {"slab": 86.4, "mat": 6 * 0.6 * math.pi * 1e-4 * 7850}
         assert history["reaction"][0] == approx(9.81 * sum(masses.values()), rel=0.005)
@@ -246,10 +247,11 @@ def test_a_quarter_gives_the_whole_and_the_reactions_balance_weight_and_momentum
         found.append(
             [
                 history["energy.kinetic"][0],
+                history["reaction"].max(),
                 *(measures[key] for key in ("peak_force", "impulse", "max_deflection")),
             ]
         )
-    assert found[1:] == [approx(found[0], rel=0.03)] * 2
+    assert found[1:] == [approx(found[0], rel=0.015)] * 2
 
 
 def test_a_ram_bends_a_beam_on_rollers_as_theory_says():
