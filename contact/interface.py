@@ -12,6 +12,7 @@ from ..numerics.state import State
 from .friction import Friction
 from .penalty import (
     BROUGHT,
+    CEILING,
     FREQUENCY,
     MARGIN,
     MOBILITY,
@@ -51,12 +52,14 @@ class Scene(NamedTuple):
     """What all of a model's interfaces share. `frequency` is the highest of its elements.
 
     `in_order` lists the rows as a checkpoint does, and `rank` is each row's place in that list.
+    `has_firm_ceiling` says that the parts with long steps keep them however stiff a penalty should be.
     """
 
     nodes: Nodes
     frequency: float
     in_order: Ints
     rank: Ints
+    has_firm_ceiling: bool
 
 
 def apply_all(
@@ -97,6 +100,9 @@ class Interface:
         # The frequencies only ever grow: a step that followed each touch and release would pump energy.
         self.frequency = self._rigid_frequency = 0.0
         self.depth_now = 0.0
+        # Factors on the stiffness that costs no step: the present one, and that which was asked for.
+        self.boost = self.full_boost = 1.0
+        self._element_frequency = 0.0
         # A wall that is parked stands still, whatever its travel.
         self.is_parked = False
         # Its frequency before it was suspended, or None while it acts.
@@ -128,6 +134,36 @@ class Interface:
             self._found, self._crossing_time, self._time_to_touch = 0, math.inf, math.inf
         self._has_died = time >= self.settings.death
         self.was_crowded = self._found > 0
+
+    @property
+    def is_far(self) -> bool:
+        """Whether nothing is about to touch."""
+        return self._has_died or self._suspended is not None
+
+    def eased_give(self) -> tuple[float, float]:
+        """With no boost: the energy in the springs, and their greatest depth over the elements' size."""
+        return (float(self._sums[STORED]), float(self._sums[RESISTED])) if self._pressed else (0.0, 0.0)
+
+    def soften(self, factor: float) -> None:
+        """Lowers the boost. The step gains nothing until none is left."""
+        if self.boost > 1.0 and self._suspended is None:
+            self.boost = max(self.boost * factor, 1.0)
+            if self.boost == 1.0:
+                self.frequency = max(
+                    self._frequency_at(min(self.settings.stiffness_scale, 1.0)), self._rigid_frequency
+                )
+
+    def stiffen(self) -> None:
+        """Restores the full boost. Springs that are pressed keep their energy, and so less of their depth."""
+        if (rise := self.full_boost / self.boost) > 1.0:
+            values = self.points.values
+            values[:, STIFFNESS] *= rise
+            values[:, OFFSET] += (values[:, DEPTH] - values[:, OFFSET]) * (1.0 - 1.0 / math.sqrt(rise))
+            self.boost = self.full_boost
+            self.frequency = max(self.frequency, self._frequency_at(self.settings.stiffness_scale))
+
+    def _frequency_at(self, scale: float) -> float:
+        return self._element_frequency * math.sqrt(scale * MARGIN)
 
     def suspend(self, is_off: bool) -> None:
         """Turns it off, or on again as if just born. Its surfaces may be moved anywhere meanwhile."""
@@ -166,8 +202,11 @@ class Interface:
     def _expect_touch(self, rows: Ints, others: Ints | None) -> None:
         """The step must suit the penalty before the first touch. `others` is None for a wall."""
         own, unit = self.scene.nodes.properties, self.scene.nodes.unit
-        highest = own[rows if others is None else np.append(rows, others), FREQUENCY].max()
-        self.frequency = float(highest) * math.sqrt(self.settings.stiffness_scale * MARGIN)
+        touching = own[rows if others is None else np.append(rows, others)]
+        self._element_frequency = highest = float(touching[:, FREQUENCY].max())
+        self.frequency = self._frequency_at(self.settings.stiffness_scale)
+        slower = 1.0 if self.scene.has_firm_ceiling else max(highest / float(touching[:, CEILING].min()), 1.0)
+        self.boost = self.full_boost = max(self.settings.stiffness_scale, 1.0) * slower**2
         ours, theirs = (
             each[own[each, FREQUENCY] == 0] for each in (rows, rows if others is None else others)
         )
@@ -184,7 +223,9 @@ class Interface:
             return 0.0
         if self._energy_to_restore:
             self._restore_energy(velocity, force)
-        work, self.depth_now, frequency, rigid = press(self._penalty, velocity, force, dt, self._rigid_limit)
+        work, self.depth_now, frequency, rigid = press(
+            self._penalty, velocity, force, dt, self._rigid_limit, self.boost
+        )
         self.frequency, self._rigid_frequency = (
             max(self.frequency, frequency),
             max(self._rigid_frequency, rigid),
@@ -204,7 +245,7 @@ class Interface:
     def _restore_energy(self, velocity: Floats, force: Floats) -> None:
         """For a checkpoint without points: presses the new ones until they hold what its springs did."""
         # A trial over no time gives the points their stiffness.
-        press(self._penalty, velocity, np.zeros_like(force), 0.0, self._rigid_limit)
+        press(self._penalty, velocity, np.zeros_like(force), 0.0, self._rigid_limit, self.boost)
         values = self.points.values
         if full := 0.5 * values[:, STIFFNESS] @ values[:, DEPTH] ** 2:
             values[:, OFFSET] = values[:, DEPTH] * (1 - min(math.sqrt(self._energy_to_restore / full), 1.0))
@@ -263,6 +304,7 @@ class Interface:
         own = state.within("points")
         self._is_born = own.value("born", self._is_born)
         self.frequency = own.value("frequency", self.frequency)
+        self.boost = own.value("boost", self.boost)
         self._suspended = own.value("suspended", self._suspended)
         self._rigid_frequency = own.value("rigid_frequency", self._rigid_frequency)
         self._rigid_limit = own.value("rigid_limit", self._rigid_limit)

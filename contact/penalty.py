@@ -60,7 +60,8 @@ class Nodes(NamedTuple):
 class Penalty(NamedTuple):
     """One interface's constants and state. `wall_mobility` is the inverse of a free wall's mass.
 
-    `sums` has the last step's forces. `totals` has the work and impulses so far, and the rest's peaks.
+    `sums` has the last step's forces, and the energy and depth that they would have with no boost.
+    `totals` has the work and impulses so far, and the rest's peaks.
     """
 
     scale: float
@@ -91,10 +92,12 @@ def add_to_crowd(nodes: Nodes, points: Points, point: int) -> None:
 
 
 @inline
-def _stiffness(law: Penalty, points: Points, point: int, rigid_frequency: float) -> tuple[float, float, bool]:
-    """The most that a point may have, the inverse of its share of mass, and whether elements set it.
+def _stiffness(
+    law: Penalty, points: Points, point: int, rigid_frequency: float, boost: float
+) -> tuple[float, float, float]:
+    """The most that a point may have, the inverse of its share of mass, and the stiffness that costs no step.
 
-    Where no element takes part, the moduli set it, up to `rigid_frequency`.
+    Where no element takes part, the last is zero and the moduli set the first, up to `rigid_frequency`.
     """
     nodes, own, frequency, modulus = law.nodes, law.nodes.properties, 0.0, math.inf
     for place in range(6):
@@ -108,8 +111,10 @@ def _stiffness(law: Penalty, points: Points, point: int, rigid_frequency: float)
     sharers = _sharers(nodes, points, point)
     mobility, felt = sharers * mobility, sharers * felt
     if frequency > 0.0 and felt > 0.0:
-        return law.scale * MARGIN * frequency * frequency / felt, mobility, True
-    return law.scale * min(modulus, rigid_frequency**2 / max(mobility, 1e-300)), mobility, False
+        squared = MARGIN * frequency * frequency
+        eased = min(law.scale, 1.0) * squared / felt
+        return min(boost * eased, law.scale * squared / mobility), mobility, eased
+    return law.scale * min(modulus, rigid_frequency**2 / max(mobility, 1e-300)), mobility, 0.0
 
 
 @inline
@@ -161,7 +166,7 @@ def _book(law: Penalty, resultant: Vec, normal: float, dt: float) -> float:
 
 @kernel
 def press(
-    pinned: Pinned[Penalty], velocity: Floats, force: Floats, dt: float, rigid_frequency: float
+    pinned: Pinned[Penalty], velocity: Floats, force: Floats, dt: float, rigid_frequency: float, boost: float
 ) -> tuple[float, float, float, float]:
     """Adds the new points' forces, sums the step's work by the trapezoidal rule, and remembers the points.
 
@@ -172,13 +177,14 @@ def press(
     old, new = last_points(tables).points, new_points(tables, tables.counts[NEW_COUNT])
     values, resultant = new.values, Vec(0.0, 0.0, 0.0)
     work = friction_work = pushes = stored = brought = deepest = resisted = highest = highest_rigid = 0.0
+    eased_store = eased_depth = 0.0
     _ration(old.values, values, totals[WORK] - totals[FRICTION_WORK])
     for point in range(len(old.nodes)):
         speed = weighted(old, point, velocity) - wall
         work -= 0.5 * dt * dot(vec_in(old.values, point, FORCE), speed)
         friction_work -= 0.5 * dt * dot(vec_in(old.values, point, SHEAR), speed)
     for point in range(len(new.nodes)):
-        stiffness, mobility, elastic = _stiffness(law, new, point, rigid_frequency)
+        stiffness, mobility, eased = _stiffness(law, new, point, rigid_frequency, boost)
         squared, stick, earlier = stiffness * mobility, vec_in(values, point, STICK), values[point, STIFFNESS]
         # A spring that grew stiffer while it was pressed would gain energy.
         if earlier > 0.0:
@@ -203,12 +209,17 @@ def press(
         friction_work -= 0.5 * dt * dot(shear, speed)
         resultant += total * float(new.nodes[point, SIGN])
         pushes += push
-        stored += 0.5 * stiffness * depth * depth if elastic else 0.0
-        brought += 0.5 * max(closing, 0.0) ** 2 / mobility if elastic else 0.0
-        deepest = max(deepest, values[point, DEPTH])
-        resisted = max(resisted, depth / max(own[new.nodes[point, 0], SIZE], own[new.nodes[point, 5], SIZE]))
-        highest, highest_rigid = max(highest, squared), max(highest_rigid, 0.0 if elastic else squared)
+        sunk = depth / max(own[new.nodes[point, 0], SIZE], own[new.nodes[point, 5], SIZE])
+        if eased > 0.0:
+            energy, softer = 0.5 * stiffness * depth * depth, stiffness / eased
+            stored, brought = stored + energy, brought + 0.5 * max(closing, 0.0) ** 2 / mobility
+            eased_store, eased_depth = eased_store + energy * softer, max(eased_depth, sunk * softer)
+        else:
+            highest_rigid = max(highest_rigid, squared)
+        deepest, resisted = max(deepest, values[point, DEPTH]), max(resisted, sunk)
+        highest = max(highest, squared)
     remember(tables)
+    law.sums[STORED], law.sums[RESISTED] = eased_store, eased_depth
     totals[WORK] += work
     totals[FRICTION_WORK] += friction_work
     for entry, now in enumerate((stored, brought, resisted), STORED):

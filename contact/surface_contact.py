@@ -81,6 +81,10 @@ class SurfaceContact(Interface):
         super().suspend(is_off)
         self._searched_at = _NOWHERE
 
+    @property
+    def is_far(self) -> bool:
+        return super().is_far or (self._is_born and self._soonest == math.inf)
+
     def impulses(self) -> dict[str, float]:
         return super().impulses() if len(self._sides) == 2 else {"fn": float(self.totals[NORMAL])}
 

@@ -62,14 +62,12 @@ def _sizes(structure: Structure) -> Floats:
     )
 
 
-def _scene(structure: Structure, groups: dict[int, ElementGroup], held: Flags, mesh_step: float) -> Scene:
+def _scene(
+    structure: Structure, groups: dict[int, ElementGroup], held: Flags, mesh_step: float, slow: list[int]
+) -> Scene:
     """The groups must have their first stable steps. No element counts as quicker than the whole mesh."""
     mesh, layout, owner = structure.mesh, structure.layout, structure.owner
     frequency, ceiling, highest = np.zeros(layout.rows), np.full(layout.rows, math.inf), 0.0
-    slow = [
-        mesh.part_index.get(name)
-        for name in mesh.names(mesh.model.controls.long_step_parts, place_of(mesh.model.controls))
-    ]
     for index, group in groups.items():
         own = np.nan_to_num(2.0 / np.maximum(group.get(STEP), mesh_step)).clip(min=0.0)
         np.maximum.at(frequency, layout.node_row[mesh.cells[index]], own[:, None])
@@ -86,7 +84,8 @@ def _scene(structure: Structure, groups: dict[int, ElementGroup], held: Flags, m
     planes = in_plane @ [1, 2, 0]
     properties = np.column_stack([_mobility(structure, held), frequency, ceiling, modulus, sizes, planes])
     nodes = Nodes(properties, unit, np.zeros(layout.rows))
-    return Scene(nodes, highest, layout.in_model_order, layout.model_rank(np.arange(layout.rows)))
+    rank = layout.model_rank(np.arange(layout.rows))
+    return Scene(nodes, highest, layout.in_model_order, rank, bool(mesh.model.controls.long_step_parts))
 
 
 def _exclusions(structure: Structure, scene: Scene) -> Exclusions:
@@ -210,13 +209,13 @@ def interface_items(model: Model) -> list[AnyContact | AnyWall]:
 
 
 def make_interfaces(
-    structure: Structure, groups: dict[int, ElementGroup], held: Flags, mesh_step: float
+    structure: Structure, groups: dict[int, ElementGroup], held: Flags, mesh_step: float, slow: list[int]
 ) -> dict[str, Interface]:
-    """By the name that their columns have in the history."""
+    """By the name that their columns have in the history. The `slow` parts take long steps."""
     model, interfaces = structure.mesh.model, dict[str, Interface]()
     if not (items := interface_items(model)):
         return interfaces
-    scene = _scene(structure, groups, held, mesh_step)
+    scene = _scene(structure, groups, held, mesh_step, slow)
     known = _exclusions(structure, scene) if model.contacts else None
     for item in items:
         name = f"{'contact' if isinstance(item, AnyContact) else 'wall'}.{item.id}"

@@ -42,6 +42,10 @@ class Constraints:
         items = items_of(structure.mesh.model)
         self.equations = Equations(structure, nodal, bodies, items) if items else None
 
+    @property
+    def has_tiebreak(self) -> bool:
+        return self._tiebreak is not None
+
     def support(self, actions: Actions) -> None:
         """Sets each freedom's inverse mass: none if it is fixed, and 1 on a rigid body.
 

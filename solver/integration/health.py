@@ -117,6 +117,7 @@ class Health:
         # At fixed steps, so that the output does not change the answer.
         if system.clock.steps % STEPS_BETWEEN_CHECKS == 0:
             system.mesh_step.watch(system.clock.steps, total - self._initial - external, self._supplied)
+            system.easing.supplied = self._supplied
 
         # In the first steps of a load the balance is out by as much as the little that was supplied.
         if error <= _RUNAWAY * self._supplied or not self._supplied:

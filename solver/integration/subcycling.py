@@ -7,13 +7,11 @@ to come and paid back after it: a force that came half a step late would feed en
 
 import copy
 import math
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ...contact.interface import Interface
 from ...contact.penalty import CEILING, MARGIN
 from ...numerics.arrays import Flags, Floats, Ints
 from ...numerics.errors import InputError
@@ -28,6 +26,7 @@ from ..forces.springs import Connector, SpringLimits
 from ..mesh.indexed import place_of
 from ..section_forces.resultants import CrossSections
 from .actions import Actions
+from .clock import Clock
 from .constraints import Constraints
 from .stable_step import StableStep
 
@@ -63,14 +62,10 @@ class _Owed(NamedTuple):
 class Subcycling:
     """`last` is the long step that ended at `began`, and `length` the one that began there."""
 
-    def __init__(self, structure: Structure) -> None:
+    def __init__(self, structure: Structure, parts: list[int]) -> None:
         mesh, layout = structure.mesh, structure.layout
         self._structure, self._place = structure, place_of(mesh.model.controls)
-        self.parts = []
-        for name in dict.fromkeys(mesh.names(mesh.model.controls.long_step_parts, self._place)):
-            if mesh.part_index.get(name) not in layout.placements:
-                raise InputError(f"long_step_parts: {name!r} is not a deformable part.", self._place)
-            self.parts.append(mesh.part_index[name])
+        self.parts, self._is_asked = parts, bool(mesh.model.controls.long_step_parts)
         self.holds = np.zeros(layout.rows, dtype=np.bool_)
         for index in self.parts:
             self.holds[layout.rows_of(mesh, index)] = True
@@ -84,6 +79,8 @@ class Subcycling:
         self._chunks = np.flatnonzero(np.repeat(np.isin(list(layout.placements), self.parts), counts))
         self.last = self.length = self.began = self._left = 0.0
         self._short_steps, self._slip_ease = 0, 1.0
+        # Whether a stiff penalty keeps parts that subcycle unasked to the short step.
+        self._is_held_back = False
 
     def divide(self, work: Work, impact: Actions, constraints: Constraints) -> tuple[Work, Work]:
         """Into what is done at every step, and what only at the long ones."""
@@ -127,12 +124,17 @@ class Subcycling:
                 felt["bond"] = slowed = copy.copy(bond)
                 slowed.stiffness = self._slip_ease * bond.stiffness
         self._stable = StableStep(self._structure, replace(impact, springs=felt), held)
+        self._held_back = StableStep(self._structure, impact, held)
+        self._touching = [each for each in impact.interfaces.values() if self.holds[each.rows].any()]
         return StableStep(self._structure, replace(impact, springs=quick), held)
 
     def _frequency(self) -> float:
         return 2.0 / float(self._structure.layout.tally[self._chunks, LEAST_STEP].min())
 
-    def exchange(self, state: State) -> None:
+    def exchange(self, state: State, clock: Clock) -> None:
+        if state.restoring:
+            # As they stand in a checkpoint from before they took long steps.
+            self.last, self.length, self.began = clock.last_dt, clock.dt, clock.time
         order = self._structure.layout.model_order(self._owed.rows)
         state.array("impulse", self._owed.impulse, order)
         state.array("force", self._owed.force, order)
@@ -165,15 +167,16 @@ class Subcycling:
         """Takes these parts' own forces off their rows, so that those from outside stand alone."""
         _set_aside(self._owed, force)
 
-    def longest_step(self, interfaces: Iterable[Interface]) -> float:
+    def longest_step(self) -> float:
         """That of these parts, with the penalties on their own nodes."""
-        stable, frequency = self._stable, self._frequency()
+        self._is_held_back = not self._is_asked and any(each.boost > 1.0 for each in self._touching)
+        stable, frequency = self._held_back if self._is_held_back else self._stable, self._frequency()
         contact = decay = 0.0
-        for each in interfaces:
-            if self.holds[each.rows].any():
-                ceiling = each.scene.nodes.properties[self._owed.rows[0], CEILING]
-                own = min(ceiling * math.sqrt(MARGIN * each.settings.stiffness_scale), each.frequency)
-                contact, decay = max(contact, own), max(decay, own * each.settings.damping)
+        for each in self._touching:
+            ceiling = float(each.scene.nodes.properties[self._owed.rows[0], CEILING])
+            scale = min(each.settings.stiffness_scale, 1.0) * (each.full_boost if each.boost > 1.0 else 1.0)
+            own = min(ceiling * math.sqrt(MARGIN * scale), each.frequency)
+            contact, decay = max(contact, own), max(decay, own * each.settings.damping)
         return min(stable.for_frequency(frequency), stable.with_contact(frequency, contact, decay))
 
     def begin(self, time: float, longest: float, short: float, left: float) -> Step:
@@ -181,11 +184,13 @@ class Subcycling:
         room = longest / (_SLACK * short)
         if not self._short_steps <= room < _HYSTERESIS * (self._short_steps + 1):
             self._short_steps = int(min(room, 1e6))
-        length = self._short_steps * _SLACK * short if self._short_steps else longest
+        length = self._short_steps * _SLACK * short if self._short_steps > 1 else min(short, longest)
         if 0 < left < 2 * length:
             length = left / math.ceil(left / length)
         self.last, self.length, self.began, self._left = self.length, length, time, length
-        return Step(self.last, length, 0.5 * (self.last + length), self._slip_ease)
+        return Step(
+            self.last, length, 0.5 * (self.last + length), 1.0 if self._is_held_back else self._slip_ease
+        )
 
     def short_step(self, stable: float) -> float:
         """The next, of those that fill the rest of the long step evenly."""

@@ -27,9 +27,11 @@ from ..section_forces.resultants import CrossSections
 from .actions import Actions, Supports, add_devices, make_stages
 from .clock import Clock, Energies, PhaseTimer
 from .constraints import Constraints
+from .easing import Easing
 from .internal_forces import Elements
 from .mass_scaling import MassScaling
 from .mesh_step import MeshStep
+from .slow_parts import named_parts, rewarding_parts
 from .stable_step import StableStep
 from .stages.sequence import Sequence, ever_pushed
 from .subcycling import Subcycling, Work
@@ -67,16 +69,17 @@ class System:
         self.warnings += tell_of_member(structure, self.elements.groups)
         self._find_first_steps()
         self.scaling = self._scale_mass(bodies)
+        self.constraints = Constraints(structure, nodal, bodies, supports.ever, self.warnings)
 
-        self.subcycling = Subcycling(structure) if model.controls.long_step_parts else None
-        slow, groups = self.subcycling.parts if self.subcycling else [], self.elements.groups
+        slow, groups = self._slow_parts(supports), self.elements.groups
+        self.subcycling = Subcycling(structure, slow) if slow else None
         self.mesh_step = MeshStep(structure, nodal, {i: groups[i] for i in groups if i not in slow})
         first_step = self.mesh_step.find(0, self._least_step(), 0.0) if model.contacts or model.walls else 0.0
 
-        interfaces = make_interfaces(structure, groups, supports.always, first_step)
+        interfaces = make_interfaces(structure, groups, supports.always, first_step, slow)
         self.stages = make_stages(structure, supports, loads, interfaces, make_springs(structure))
         self.impact = self.stages["impact"]
-        self.constraints = Constraints(structure, nodal, bodies, supports.ever, self.warnings)
+        self.easing = Easing(self.impact.interfaces if model.controls.stable_step == "mesh" else {})
         for stage in self.stages.values():
             stage.springs.update({"bond": self.constraints.bond} if self.constraints.bond else {})
         add_devices(structure, self.elements.groups, self.stages)
@@ -145,6 +148,8 @@ class System:
         mesh_step = self.mesh_step.find(self.clock.steps, elements.step, elements.growth)
         self.timer.book("nodes")
         self.contact_and_spring_forces(self.impact, self._long_steps.springs)
+        strain_energy = self.energies.internal + self.energies.eroded
+        self.easing.follow(strain_energy, may_change=not long or long.is_due)
         self.external_forces(self._every_step.loads, last_dt)
         if self.impact.mass_damping:
             self.energies.damping += self.impact.mass_damping.apply(self.nodal, last_dt)
@@ -200,7 +205,7 @@ class System:
         nodal, clock, stable, work = self.nodal, self.clock, self.stable_step, self._long_steps
         step = None
         if long.is_due:
-            longest = long.longest_step(self.impact.interfaces.values())
+            longest = long.longest_step()
             longest = min(
                 stable.size if math.isinf(longest) else longest, self.model.controls.max_step or math.inf
             )
@@ -259,20 +264,36 @@ class System:
             "sections": self.sections,
             "gauges": self.gauges,
             "mass_scaling": self.scaling,
-            "subcycling": self.subcycling,
+            "easing": self.easing,
             "mesh_step": self.mesh_step,
         }
         for name, own in parts.items():
             if own:
                 own.exchange(state.within(name))
+        if self.subcycling:
+            self.subcycling.exchange(state.within("subcycling"), self.clock)
 
     def _find_first_steps(self) -> None:
         """Mass scaling, subcycling and the penalties go by the stable steps of the unstrained elements."""
         nodal, model = self.nodal, self.model
-        if model.contacts or model.walls or model.controls.target_step or model.controls.long_step_parts:
+        is_asked = model.controls.target_step or model.controls.long_step_parts
+        if model.contacts or model.walls or is_asked or len(self.elements.groups) > 1:
             for group in self.elements.groups.values():
                 group.add_forces(nodal.position, nodal.velocity, nodal.force, 0.0)
             nodal.force[:] = 0.0
+
+    def _slow_parts(self, supports: Supports) -> list[int]:
+        structure, groups, controls = self.structure, self.elements.groups, self.model.controls
+        if controls.long_step_parts or controls.stable_step == "element":
+            return named_parts(structure)
+        return rewarding_parts(
+            structure,
+            groups,
+            self.constraints,
+            supports.motions["impact"].driven.any(axis=1),
+            self.sections,
+            lambda: MeshStep(structure, self.nodal, groups).find(0, self._least_step(), 0.0),
+        )
 
     def _scale_mass(self, bodies: Bodies) -> MassScaling | None:
         """Adds the mass that the unstrained elements need, before anything reads the masses."""

@@ -29,7 +29,7 @@ class Controls(Parameters):
         default="always", description="When mass is added for target_step: always, or only at the start"
     )
     long_step_parts: Names = Field(
-        default=(), description="Parts that take their own, longer step while the rest subcycle"
+        default=(), description="Parts that always take their own, longer step while the rest subcycle"
     )
     quiet_time: Time | None = Field(
         default=None,
