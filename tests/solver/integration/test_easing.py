@@ -88,7 +88,8 @@ def test_neither_threads_nor_resuming_change_a_bit(tmp_path):
     saver = Saver(lambda each: each.steps % 311 == 40 and tmp_path / f"{each.steps}.h5", 0)
     whole = run(case, threads=1, saver=saver)
     np.testing.assert_equal(run(case, threads=2).history, whole.history)
-    assert len(files := list(tmp_path.iterdir())) > 3
+    files = list(tmp_path.iterdir())
+    assert len(files) > 3
     for file in files:
         np.testing.assert_equal(run(case, threads=1, resume=read_checkpoint(file)[0]).history, whole.history)
 
