@@ -13,6 +13,7 @@ from ..formats.results.vtkhdf import Mark
 from ..formats.strict_json import to_json
 from ..models import BUILT_IN
 from ..models.case import with_notes
+from ..models.drop_hammer.released import face_sets
 from ..numerics.errors import InputError
 from ..solver import Checkpoint, Model
 from ..solver.model.fingerprint import changes, fingerprint
@@ -124,6 +125,12 @@ def _asks_new_end(results: Results, job: Job) -> bool:
 def _readings(results: Results, job: Job) -> Iterator[Model]:
     """The source as it reads today, and then a built-in model with the defaults and the mesh that it had."""
     yield job.case.model
+    if job.input["source"] == "drop-hammer":
+        grid, used = results.grid, {key: own["value"] for key, own in results.input["parameters"].items()}
+        cells = {part.name: part.cells for part in grid.parts}
+        yield dataclasses.replace(
+            job.case.model, face_sets=face_sets(grid.node_ids, grid.points, cells, used)
+        )
     if job.input["source"] in BUILT_IN:
         before, now = _parameters(results.input), _parameters(job.input)
         older = {

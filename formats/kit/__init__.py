@@ -3,7 +3,7 @@
 from .assembly import Assembly
 from .bars import Bar, Hoops, Layer, Mat, Ring, Spiral, Stirrups
 from .bearings import Ball, Cap, Clamp, Fixed, Pad, Pin, Ram, Roller
-from .members import Box, Cylinder, Outline, Plate, Refinement, Section, Wall
+from .members import Box, Cylinder, Outline, Planes, Plate, Refinement, Section, Wall
 from .strikers import Striker
 
 __all__ = [
@@ -21,6 +21,7 @@ __all__ = [
     "Outline",
     "Pad",
     "Pin",
+    "Planes",
     "Plate",
     "Ram",
     "Refinement",

@@ -20,7 +20,7 @@ from ...solver.model.sequence import NO_LIMIT, AnyStage, Strike
 from ...solver.model.stages import Preload
 from .bars import Bars
 from .bearings import Bearing, Cap, Fixed, Ram, add_bearing
-from .cages import add_bars
+from .cages import add_bars, shared_corners
 from .draft import Draft, named
 from .joints import add_members
 from .members import Member, Size
@@ -57,11 +57,12 @@ class Drawing:
         self._assembly, self._symmetry = assembly, assembly.symmetry.removeprefix("none")
         self._refuse_names(parts)
         self._draft = draft = Draft(assembly.element_size or 0.0, assembly.materials, nodes, parts)
-        add_members(draft, mesh_members(draft, assembly.members, self._symmetry))
+        corners = shared_corners(draft, assembly.members, assembly.bars)
+        add_members(draft, mesh_members(draft, assembly.members, self._symmetry, corners))
         for name, bearing in assembly.bearings.items():
             add_bearing(draft, name, bearing)
         for name, bars in assembly.bars.items():
-            add_bars(draft, name, bars, bool(self._symmetry))
+            add_bars(draft, name, bars, self._symmetry)
         self._stages = [self._completed(stage) for stage in stages]
         self._paths: dict[str, tuple[Floats, Floats]] = {}
         for name, striker in assembly.strikers.items():

@@ -9,7 +9,7 @@ from ...numerics.parameters import Parameters
 from ...numerics.units import Area, Length, Number, Stress
 from ...solver.model.bond import Bond
 from ...solver.model.selections import WAY, ZERO, Names, Point, Way
-from .members import MATERIAL, Size
+from .members import MATERIAL, Factor, Size
 
 _FACES = {"top": "z", "bottom": "-z"}
 Face = Annotated[
@@ -55,6 +55,9 @@ class Spaced(_Steel):
     between: tuple[Length, Length] | None = Field(
         default=None, description="From where to where along the member, measured from its own origin"
     )
+    shared: bool = Field(
+        default=False, description="Whether they lie on the nodes of their box, whose mesh then follows them"
+    )
 
     @model_validator(mode="after")
     def _is_spread_one_way(self) -> Self:
@@ -67,6 +70,8 @@ class Spaced(_Steel):
             )
         if self.between and self.between[1] <= self.between[0]:
             raise ValueError("'between' must go from the lesser to the greater. Change their order")
+        if self.shared and (isinstance(self, Spiral) or getattr(self, "bond", None)):
+            raise ValueError("a spiral, or bars with a 'bond', need nodes of their own. Remove 'shared'")
         return self
 
 
@@ -134,6 +139,12 @@ class Bar(Stressed):
     )
     count: Count = Field(default=1, description="How many there are")
     step: Point = Field(default=ZERO, description="From each to the next")
+    at: tuple[Point, ...] = Field(
+        default=(ZERO,),
+        min_length=1,
+        description="The places from which its points count, with a copy at each",
+    )
+    size_factor: Factor = Field(default=1.0, description="Its elements' length over element_size")
 
     @model_validator(mode="after")
     def _goes_somewhere(self) -> Self:

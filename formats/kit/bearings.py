@@ -24,7 +24,7 @@ from .draft import Draft, named
 from .members import Size
 from .polygons import ROUNDING, Frame
 from .strikers import FREEDOMS
-from .touching import Approach, solid_skin
+from .touching import Approach
 
 # Of the member's depth there: the width of a plate under a beam.
 _WIDTH = 0.4
@@ -185,8 +185,8 @@ def _add_plates(draft: Draft, name: str, plates: _Plates, targets: list[Part]) -
     way, along = unit_vector(plates.direction), np.eye(3)[span]
     axes, across = np.array([along, np.cross(way, along), way]), 3 - normal - (span or 0)
     names = [name] if len(plates.at) == 1 else [f"{name}_{number}" for number in range(1, len(plates.at) + 1)]
-    skin = solid_skin(targets)
-    skin = skin[count_among(skin, solid_skin(draft.targets(None, place))) > 0] if len(skin) else skin
+    skin = draft.skin(targets)
+    skin = skin[count_among(skin, draft.skin(draft.targets(None, place))) > 0] if len(skin) else skin
     seat, faces = np.zeros(len(skin), dtype=np.bool_), []
     for own, at in zip(names, plates.at, strict=True):
         frame = Frame(np.array(at), axes)
@@ -199,7 +199,7 @@ def _add_plates(draft: Draft, name: str, plates: _Plates, targets: list[Part]) -
             raise InputError(
                 f"width = {width:g} m is more than the members' size. A bare number is in metres.", place
             )
-        plan = plans.rectangle(*(divide([-side, 0.0, side], max(draft.size, side / 50)) for side in half))
+        plan = plans.rectangle(*(divide([-side, side], max(draft.size, side / 50)) for side in half))
         corners, cells = plan.swept(np.array([-width / 4, 0.0]))
         sides = [(frame, approach)]
         if plates.hold_down:

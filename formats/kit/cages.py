@@ -1,19 +1,22 @@
 """Lays out bars within their members, and embeds them."""
 
 import math
+from collections import defaultdict
+from collections.abc import Mapping
 from itertools import pairwise
 
 import numpy as np
 
 from ...materials import Rebar, Rigid
-from ...numerics.arrays import Floats
+from ...numerics.arrays import Floats, Ints
 from ...numerics.errors import InputError
 from ...solver.model.joints import Embedded
 from ...solver.model.sections import Beam, Solid, Truss
 from . import polygons
 from .bars import Bar, Bars, Layer, Lengthwise, Mat, Ring, Spaced, Spiral, Stirrups, Stressed
 from .builder import chain
-from .draft import Draft, named, shown
+from .draft import Body, Draft, named, shown
+from .members import Box, Extruded, Member
 from .meshing import refuse_too_many
 from .polygons import ROUNDING, Prism
 
@@ -24,22 +27,53 @@ _SHORTEST = 0.7
 _FEWEST_FACETS = 16
 
 
-def add_bars(draft: Draft, name: str, bars: Bars, symmetric: bool) -> None:
+def add_bars(draft: Draft, name: str, bars: Bars, symmetry: str) -> None:
     place = named(name, bars)
     groups: list[tuple[str, list[Floats], float]]
     if isinstance(bars, Bar):
         hosts = [part.name for part in draft.targets(bars.within, place) if isinstance(part.section, Solid)]
-        line = np.array(bars.points)
-        refuse_too_many(bars.count * polygons.length(line) / draft.size, draft.size, place)
-        line = np.vstack([line[:1], *(_straight(a, b, draft.size)[1:] for a, b in pairwise(line))])
-        groups = [(name, [line + index * np.array(bars.step) for index in range(bars.count)], 1.0)]
+        groups = [(name, _copies(bars, draft.size, symmetry, place), 1.0)]
     else:
-        cage = _Cage(draft, bars, place)
+        if bars.within is not None:
+            draft.targets(bars.within, place)
+        cage = _Cage(draft, draft.bodies, bars, place)
         hosts = [cage.host, *cage.body.neighbours]
-        groups = [(name + ending, lines, share) for ending, lines, share in cage.lay_out(symmetric)]
+        groups = [(name + ending, lines, share) for ending, lines, share in cage.lay_out(bool(symmetry))]
     hosts = _holders(draft, hosts, [line for _, lines, _ in groups for line in lines], place)
     for part, lines, share in groups:
         _embed(draft, part, bars, lines, share, tuple(hosts))
+
+
+def shared_corners(
+    draft: Draft, members: Mapping[str, Member], bars: Mapping[str, Bars]
+) -> dict[str, Floats]:
+    """By member, before it is meshed: the ends and the bends of the bars that are to lie on its nodes."""
+    bodies = {
+        name: Body(own._prism(), {}, draft.size, isinstance(own, Box), [])
+        for name, own in members.items()
+        if isinstance(own, Extruded)
+    }
+    lines = defaultdict(list)
+    for name, own in bars.items():
+        if isinstance(own, Spaced) and own.shared:
+            cage = _Cage(draft, bodies, own, named(name, own))
+            lines[cage.host] += [line for _, each, _ in cage.lay_out(True) for line in each]
+    return {name: np.vstack(own) for name, own in lines.items()}
+
+
+def _copies(bar: Bar, size: float, symmetry: str, place: str) -> list[Floats]:
+    """A closed bar has an even number of pieces in each side, as has a side across a plane of symmetry."""
+    points, length = np.array(bar.points), size * bar.size_factor
+    shifts = (np.array(bar.at)[:, None] + np.outer(np.arange(bar.count), bar.step)).reshape(-1, 3)
+    refuse_too_many(len(shifts) * polygons.length(points) / length, size, place)
+    is_closed, pieces = math.dist(points[0], points[-1]) < ROUNDING, [points[:1]]
+    for start, end in pairwise(points):
+        sides = ((start + shifts) * (end + shifts))[:, ["xy".index(axis) for axis in symmetry]]
+        unit = 2 if is_closed or (sides < -(ROUNDING**2)).any() else 1
+        pieces.append(
+            np.linspace(start, end, (unit * round(math.dist(start, end) / length / unit) or 1) + 1)[1:]
+        )
+    return list(np.vstack(pieces) + shifts[:, None])
 
 
 def _straight(start: Floats, end: Floats, size: float) -> Floats:
@@ -84,6 +118,9 @@ def _embed(
         if bars.elements == "beams"
         else Truss(area=area, prestress=prestress)
     )
+    if isinstance(bars, Spaced) and bars.shared:
+        draft.add(name, bars, steel, section, _on_nodes(draft, lines, hosts, named(name, bars)))
+        return
     cells, anchors = [], []
     for line in lines:
         is_closed = math.dist(line[0], line[-1]) < ROUNDING
@@ -101,20 +138,45 @@ def _embed(
     draft.items["embedded"].append(Embedded(on=name, within=hosts, bond=bond or None, origin=bars.origin))
 
 
+def _on_nodes(draft: Draft, lines: list[Floats], hosts: tuple[str, ...], place: str) -> Ints:
+    """Elements from node to node of the hosts, as far as each line has nodes on it."""
+    ids = np.unique(np.concatenate([np.ravel(draft.part(name).connectivity) for name in hosts]))
+    points, cells = draft.points(ids), []
+    for start, end in (pair for line in lines for pair in pairwise(line)):
+        length = math.dist(start, end)
+        along = (points - start) @ (end - start) / length
+        near = np.flatnonzero((along > -ROUNDING) & (along < length + ROUNDING))
+        aside = points[near] - start - np.outer(along[near] / length, end - start)
+        near = near[np.linalg.norm(aside, axis=1) < 2 * ROUNDING]
+        near = near[np.argsort(along[near])]
+        if len(near) < 2 or max(along[near[0]], length - along[near[-1]]) > 2 * draft.bodies[hosts[0]].size:
+            raise InputError(
+                f"the bar from {shown(start)} m leaves the grid of its box. Shorten it, or remove 'shared'.",
+                place,
+            )
+        cells.append(chain(ids[near]))
+    return np.vstack(cells)
+
+
 class _Cage:
     """Bars that follow the shape of one member."""
 
-    def __init__(self, draft: Draft, bars: Spaced, place: str) -> None:
+    def __init__(self, draft: Draft, bodies: Mapping[str, Body], bars: Spaced, place: str) -> None:
         self._draft, self._bars, self._place = draft, bars, place
-        if bars.within is not None:
-            draft.targets(bars.within, place)
-        if (bars.within or (len(draft.bodies) == 1 and next(iter(draft.bodies)))) not in draft.bodies:
-            choices = ", ".join(draft.bodies) or 'none; for a mesh file use type = "bar"'
-            raise InputError(
-                f"name the solid member that they follow as 'within'. The choices are: {choices}.", place
+        if (bars.within or (len(bodies) == 1 and next(iter(bodies)))) not in bodies:
+            choices = ", ".join(bodies) or 'none; for a mesh file use type = "bar"'
+            raise self._error(
+                f"name the solid member that they follow as 'within'. The choices are: {choices}."
             )
-        self.host = bars.within or next(iter(draft.bodies))
-        self.body = body = draft.bodies[self.host]
+        self.host = bars.within or next(iter(bodies))
+        self.body = body = bodies[self.host]
+        if bars.shared:
+            if not body.is_box:
+                raise self._error(
+                    f"only a box can have 'shared' bars, and {self.host!r} is none. Remove that."
+                )
+            # Their lines run from corner to corner, and the mesh divides them.
+            self.body = body._replace(planes=dict(enumerate(body.prism.bounds().T)), size=math.inf)
         self._lengths, self._offset = np.ptp(body.prism.bounds(), axis=0), bars.cover + bars.diameter / 2
         if bars.along is not None:
             self._axis = body.prism.frame.nearest(bars.along)[0]

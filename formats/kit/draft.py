@@ -11,6 +11,7 @@ from ...materials import Material, Rigid
 from ...numerics.arrays import Floats, Ints
 from ...numerics.errors import InputError, suggest
 from ...numerics.parameters import Parameters
+from ...solver.mesh.solid_shapes import outer_sides
 from ...solver.model.model import Nodes, Part
 from ...solver.model.sections import Solid
 from .builder import Builder
@@ -59,6 +60,7 @@ class Draft(Builder):
             self.parts.append(replace(part, connectivity=1 + own))
         self.members = [part.name for part in given]
         self.bodies: dict[str, Body] = {}
+        self._skins: dict[tuple[str, ...], Ints] = {}
         self.node_sets: dict[str, Ints] = {}
         self.face_sets: dict[str, Ints] = {}
         self.items: dict[str, list[Any]] = defaultdict(list)
@@ -73,6 +75,13 @@ class Draft(Builder):
 
     def part(self, name: str) -> Part:
         return next(part for part in self.parts if part.name == name)
+
+    def skin(self, parts: Sequence[Part]) -> Ints:
+        """The outer faces of those that are solids."""
+        solids = [part for part in parts if isinstance(part.section, Solid)]
+        if (key := tuple(part.name for part in solids)) not in self._skins:
+            self._skins[key] = outer_sides([np.asarray(part.connectivity) for part in solids])
+        return self._skins[key]
 
     def targets(self, names: str | Sequence[str] | None, place: str) -> list[Part]:
         """These members, or all."""

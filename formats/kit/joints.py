@@ -12,6 +12,7 @@ from ...solver.constraints.host_search import nearest_faces
 from ...solver.mesh.solid_shapes import outer_sides
 from ...solver.model.contacts import Contact
 from ...solver.model.joints import Embedded, RigidBody, Tie
+from .casting import around
 from .draft import Draft, named, shown
 from .meshing import Piece
 from .polygons import ROUNDING
@@ -100,6 +101,9 @@ class _Joints:
             )
 
     def _solids(self, a: Piece, b: Piece) -> None:
+        if b.name in around(a.member) or a.name in around(b.member):
+            self._cast_as_one(a, b)
+            return
         (ours, bears), (theirs, is_borne) = self._on(a, b), self._on(b, a)
         if not (a.member.joined and b.member.joined):
             return
@@ -107,19 +111,31 @@ class _Joints:
             self._refuse_near_miss(a, b)
             self._refuse_near_miss(b, a)
             return
-        self._draft.bodies[a.name].neighbours.append(b.name)
-        self._draft.bodies[b.name].neighbours.append(a.name)
+        if a.cast and a.cast == b.cast:
+            self._cast_as_one(a, b)
+            return
+        if self._join_if_rigid(a, b):
+            return
         rigid = [isinstance(piece.material, Rigid) for piece in (a, b)]
-        if all(rigid):
-            self._draft.items["rigid_bodies"].append(RigidBody(on=(a.name, b.name), origin=a.member.origin))
-        elif (
-            len(ours) == len(theirs) > 0 and (match := _matches(a.points[ours], b.points[theirs])).min() >= 0
-        ):
+        if len(ours) == len(theirs) > 0 and (match := _matches(a.points[ours], b.points[theirs])).min() >= 0:
             self._merge(a, ours, b, theirs[match])
         elif rigid[1] or (not rigid[0] and len(ours) >= len(theirs)):
             self._tie(a, ours, b, self._draft.bodies[b.name].prism.slack)
         else:
             self._tie(b, theirs, a, self._draft.bodies[a.name].prism.slack)
+
+    def _join_if_rigid(self, a: Piece, b: Piece) -> bool:
+        """Notes that they are neighbours. Two rigid ones become one body."""
+        self._draft.bodies[a.name].neighbours.append(b.name)
+        self._draft.bodies[b.name].neighbours.append(a.name)
+        if both := all(isinstance(piece.material, Rigid) for piece in (a, b)):
+            self._draft.items["rigid_bodies"].append(RigidBody(on=(a.name, b.name), origin=a.member.origin))
+        return both
+
+    def _cast_as_one(self, a: Piece, b: Piece) -> None:
+        if not self._join_if_rigid(a, b):
+            match = _matches(a.points, b.points)
+            self._merge(a, np.flatnonzero(match >= 0), b, match[match >= 0])
 
     def _thin_and_solid(self, thin: Piece, solid: Piece) -> None:
         prism = self._draft.bodies[solid.name].prism

@@ -11,7 +11,7 @@ from ...numerics.parameters import Parameters
 from ...numerics.units import Length, Number
 from ...solver.model import beam_shapes
 from ...solver.model.sections import Solid
-from ...solver.model.selections import WAY, ZERO, Point, Way, unit_vector
+from ...solver.model.selections import WAY, ZERO, Names, Point, Way, unit_vector
 from ...solver.model.springs import Degrees
 from . import polygons
 from .polygons import ROUNDING, Frame, Prism
@@ -19,6 +19,9 @@ from .polygons import ROUNDING, Frame, Prism
 # No structure is larger, and a size beyond it is one in the wrong unit.
 Size = Annotated[Length, Field(ge=1e-5, le=1e4)]
 Loop = Annotated[tuple[tuple[Length, Length], ...], Field(min_length=3, max_length=1000)]
+Stations = Annotated[tuple[Length, ...], Field(max_length=10_000)]
+Factor = Annotated[Number, Field(ge=0.01, le=100)]
+_SHARED = "Whether the boxes that it meets take up its mesh and share its nodes, in place of a tie"
 MATERIAL = "The name of its material"
 # Of the radius: how far the facets of the coarsest disc stand from its circle.
 _FACETS = 0.014
@@ -32,12 +35,18 @@ class Refinement(Parameters):
     radius: Length = Field(default=0.0, ge=0, description="How far from the point they stay so")
 
 
+class Planes(Parameters):
+    """Where a mesh must have planes, as at a change of section or under a plate, in the member's own axes."""
+
+    x: Stations = Field(default=(), description="Across its first axis")
+    y: Stations = Field(default=(), description="Across its second axis")
+    z: Stations = Field(default=(), description="Across its third axis")
+
+
 class _Member(Parameters):
     material: str = Field(description=MATERIAL)
     turn: Degrees = Field(default=0.0, description="Degrees by which it is turned about its axis")
-    size_factor: Number = Field(
-        default=1.0, ge=0.01, le=100, description="Its elements' size over element_size"
-    )
+    size_factor: Factor = Field(default=1.0, description="Its elements' size over element_size")
     refine: Refinement | None = Field(default=None, description="Grades its mesh towards a point")
     joined: bool = Field(default=True, description="Whether it is joined to what it meets, or only touches")
     friction: Number = Field(default=0.5, ge=0, description="Coulomb coefficient, if it is not joined")
@@ -53,6 +62,10 @@ class _Placed(_Member):
 
 class Extruded(_Placed):
     section: Solid | None = Field(default=None, description="The settings of its bricks")
+    aspect: tuple[Factor, Factor, Factor] = Field(
+        default=(1.0, 1.0, 1.0), description="Factors on its bricks' size along each of its own axes"
+    )
+    planes: Planes | None = Field(default=None, description="Planes that its mesh must have")
 
     def _prism(self) -> Prism:
         raise NotImplementedError
@@ -62,6 +75,7 @@ class Box(Extruded):
     """A beam, a slab, a footing or a rectangular column."""
 
     size: tuple[Size, Size, Size] = Field(description="Its lengths along its own three axes")
+    around: Names = Field(default=(), description="Members that run into it, and that it is cast round")
 
     def _prism(self) -> Prism:
         return Prism(self._frame(), [polygons.box_loop(np.array(self.size[:2]) / 2)], 0.0, self.size[2])
@@ -73,11 +87,14 @@ class Cylinder(Extruded):
     diameter: Size = Field(description="Outer diameter")
     length: Size = Field(description="Length along its axis")
     bore: Length = Field(default=0.0, ge=0, description="Inner diameter, if it is hollow")
+    shared: bool = Field(default=False, description=_SHARED)
 
     @model_validator(mode="after")
     def _has_a_wall(self) -> Self:
         if self.bore > 0.98 * self.diameter:
             raise ValueError(f"bore = {self.bore:g} m leaves no wall. Reduce it, or use a section of shells")
+        if self.bore and self.shared:
+            raise ValueError("a cylinder with a 'bore' cannot be 'shared'. Remove that, and it is tied")
         return self
 
     def _prism(self) -> Prism:
@@ -89,6 +106,7 @@ class Wall(Extruded):
     """A wall with round ends."""
 
     size: tuple[Size, Size, Size] = Field(description="Its overall length, its thickness and its height")
+    shared: bool = Field(default=False, description=_SHARED)
 
     @model_validator(mode="after")
     def _is_longer_than_thick(self) -> Self:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...numerics.arrays import Flags, Floats, Ints
 from . import polygons
-from .builder import divide, quads
+from .builder import disc, divide, quads
 from .polygons import ROUNDING
 
 # As shares of a disc's radius: how far its core reaches along the axes, and along the diagonals.
@@ -23,10 +23,14 @@ class Plan(NamedTuple):
 
     def where(self, test: Callable[[Floats, Floats], Flags]) -> "Plan":
         """The faces whose centres pass a test on x and y."""
-        return Plan(self.points, self.faces[test(*self.points[self.faces].mean(axis=1).T)])
+        return Plan(self.points, self.faces[test(*self.centres.T)])
 
-    def moved(self, x: float) -> "Plan":
-        return Plan(self.points + np.array([x, 0.0]), self.faces)
+    def moved(self, x: float, y: float = 0.0) -> "Plan":
+        return Plan(self.points + np.array([x, y]), self.faces)
+
+    @property
+    def centres(self) -> Floats:
+        return np.asarray(self.points[self.faces].mean(axis=1))
 
     @property
     def areas(self) -> Floats:
@@ -39,14 +43,11 @@ class Plan(NamedTuple):
 
     def swept(self, levels: Floats) -> tuple[Floats, Ints]:
         """Points and bricks. A level is one height, or a row with one for each point."""
-        count = len(self.points)
-        heights = np.broadcast_to(levels.reshape(len(levels), -1), (len(levels), count))
-        layers = count * np.arange(len(levels) - 1)[:, None, None] + np.hstack(
-            [self.faces, self.faces + count]
-        )
-        return np.column_stack([np.tile(self.points, (len(levels), 1)), heights.ravel()]), layers.reshape(
-            -1, 8
-        )
+        count = len(levels)
+        heights = np.broadcast_to(levels.reshape(count, -1), (count, len(self.points))).T
+        lowest = np.hstack([count * self.faces, count * self.faces + 1])
+        points = np.column_stack([self.points.repeat(count, axis=0), heights.ravel()])
+        return points, (np.arange(count - 1)[:, None, None] + lowest).reshape(-1, 8)
 
 
 def rectangle(x: Floats, y: Floats) -> Plan:
@@ -76,19 +77,31 @@ def _mirror(plan: Plan, axis: int) -> Plan:
     return Plan(*welded(*joined([plan, image])))
 
 
-def round_plan(
-    radius: float, size: float, bore: float = 0.0, straight: float = 0.0, true_area: bool = True
-) -> Plan:
-    """A disc, a ring about a `bore` of that radius, or two half discs `straight` apart.
+def circle(radius: float, sides: int, true_area: bool = True) -> Plan:
+    """A disc about a square core, which can meet a grid. `sides` is a multiple of 8, and its rim comes last.
 
     With `true_area` its facets enclose the circle's area; without, their corners lie on the circle.
+    """
+    unit = Plan(*disc(sides // 4))
+    return Plan(unit.points * radius * (math.sqrt(math.pi / unit.area) if true_area else 1.0), unit.faces)
+
+
+def collar(inner: Plan, sides: int, reach: float) -> Plan:
+    """One ring of faces, from a `circle` to the square that goes `reach` each way from its centre."""
+    ids = np.arange(2 * sides).reshape(2, -1)
+    points = np.vstack([inner.points[-sides:], polygons.square_points(reach, sides)])
+    return Plan(points, quads(np.column_stack([ids, ids[:, 0]])))
+
+
+def round_plan(radius: float, size: float, bore: float = 0.0, straight: float = 0.0) -> Plan:
+    """A disc, a ring about a `bore` of that radius, or two half discs `straight` apart, with their true area.
+
+    Its core is rounded, so its faces are more even than a `circle`'s, and allow a longer step.
     """
     half = max(round(math.pi * radius / 4 / (1.15 * size)), 2)
     angles = np.linspace(0, np.pi / 2, 2 * half + 1)
     facet = float(angles[1])
-    rim = np.column_stack([np.cos(angles), np.sin(angles)]) * (
-        math.sqrt(facet / math.sin(facet)) if true_area else 1
-    )
+    rim = np.column_stack([np.cos(angles), np.sin(angles)]) * math.sqrt(facet / math.sin(facet))
     pieces, inner, rings = [], bore * rim, max(round((radius - bore) / size), 2)
     if not bore:
         core = rectangle(*[np.linspace(0, 1, half + 1)] * 2)

@@ -32,10 +32,21 @@ def box_loop(half: Floats) -> Floats:
     return np.asarray(np.array([[1.0, -1.0], [1.0, 1.0], [-1.0, 1.0], [-1.0, -1.0]]) * half)
 
 
+def round_points(radius: float, count: int) -> Floats:
+    """Evenly round a circle, from the first axis on."""
+    angles = 2 * np.pi * np.arange(count) / count
+    return radius * np.column_stack([np.cos(angles), np.sin(angles)])
+
+
+def square_points(reach: float, count: int) -> Floats:
+    """One in each corner, and the rest evenly along the sides. `count` is a multiple of 4."""
+    ticks, edge = np.linspace(-reach, reach, count // 4 + 1)[:-1], np.full(count // 4, reach)
+    return np.column_stack([np.r_[ticks, edge, -ticks, -edge], np.r_[-edge, ticks, edge, -ticks]])
+
+
 def round_loop(radius: float, straight: float = 0.0) -> Floats:
     """A circle, or its halves `straight` apart along the first axis. It starts on that axis."""
-    angles = 2 * np.pi * np.arange(_ARC_POINTS) / _ARC_POINTS
-    loop = radius * np.column_stack([np.cos(angles), np.sin(angles)])
+    loop = round_points(radius, _ARC_POINTS)
     if not straight:
         return loop
     quarter, shift = _ARC_POINTS // 4, np.array([straight / 2, 0.0])

@@ -25,8 +25,8 @@ from .members import Size
 from .meshing import refuse_too_many
 from .touching import Approach
 
-# Of a curved nose's radius: the size of its facets. And the most of them across any rigid nose.
-_FACET, _MOST_FACETS = 1 / 8, 32
+# Of a curved nose's radius: facets that stay within a thousandth of it. And the most along a rigid nose.
+_FACET, _MOST_FACETS = 1 / 12, 32
 FREEDOMS: tuple[Freedom, ...] = ("x", "y", "z", "rx", "ry", "rz")
 
 
@@ -95,17 +95,20 @@ def _nose(striker: Striker, size: float, is_rigid: bool) -> tuple[plans.Plan, Fl
     """Its plan, and how far each point lies behind the tip."""
     half, sides = striker._half(), striker.size
     length, radius = striker.nose_length or 2 * half, striker.nose_radius or half
-    facet = min(size, _FACET * (radius if striker.nose == "round" else 2 * half)) if is_rigid else size
-    if striker.nose in ("flat", "wedge"):
-        facet = size
-    least = max(sides or (2 * half,)) / _MOST_FACETS if is_rigid else 0.0
+    is_curved = striker.nose in ("round", "ogive")
+    facet = min(size, _FACET * (radius if striker.nose == "round" else 2 * half)) if is_curved else size
     if sides:
-        across = (max(facet, least), max(size, least))
+        least = max(sides) / _MOST_FACETS * is_rigid
+        across = (max(facet if is_rigid else size, least), max(size, least))
         plan = plans.rectangle(
             *(divide([-own / 2, 0.0, own / 2], step) for own, step in zip(sides, across, strict=True))
         )
+    elif is_rigid:
+        arc = radius * math.asin(min(half / radius, 1.0)) if striker.nose == "round" else half
+        rings = min(max(math.ceil(arc / facet), 4), _MOST_FACETS)
+        plan = plans.circle(half, 8 * math.ceil(rings / 2), true_area=not is_curved)
     else:
-        plan = plans.round_plan(half, max(facet, least), true_area=striker.nose in ("flat", "wedge"))
+        plan = plans.round_plan(half, size)
     is_ridge = bool(sides) or striker.nose == "wedge"
     away = np.abs(plan.points[:, 0]) if is_ridge else np.linalg.norm(plan.points, axis=1)
     if striker.nose == "round":

@@ -4,15 +4,12 @@ import math
 
 import numpy as np
 
-from ...numerics.arrays import Floats, Ints
+from ...numerics.arrays import Floats
 from ...numerics.errors import InputError
-from ...solver.mesh.solid_shapes import outer_sides
 from ...solver.model.model import Part
 from ...solver.model.sections import Shell, Solid, Truss
 from .draft import Draft, shown
 from .polygons import Frame, cross
-
-_PAIRS_AT_ONCE = 1_000_000
 
 
 def _halves(faces: Floats) -> Floats:
@@ -20,21 +17,26 @@ def _halves(faces: Floats) -> Floats:
 
 
 def _levels(points: Floats, triangles: Floats) -> Floats:
-    """For each point and triangle, the third coordinate at which the one lies over the other, or infinity."""
-    flat = triangles[:, :, :2]
-    weights = cross(
-        np.roll(flat, -1, axis=1) - points[:, None, None], np.roll(flat, -2, axis=1) - points[:, None, None]
-    )
-    weights /= weights.sum(axis=2, keepdims=True)
+    """For each point and its triangle, the third coordinate at which it lies over that, or infinity."""
+    arms = triangles[:, :, :2] - points[:, None]
+    weights = cross(np.roll(arms, -1, axis=1), np.roll(arms, -2, axis=1))
+    weights /= weights.sum(axis=1, keepdims=True)
     return np.asarray(
-        np.where(weights.min(axis=2) > -1e-9, (weights * triangles[:, :, 2]).sum(axis=2), np.inf)
+        np.where(weights.min(axis=1) > -1e-9, (weights * triangles[:, :, 2]).sum(axis=1), np.inf)
     )
 
 
 def _least_gap(points: Floats, triangles: Floats, sign: float) -> float:
-    runs = np.array_split(points, 1 + len(points) * len(triangles) // _PAIRS_AT_ONCE)
-    gaps = ((sign * (_levels(own[:, :2], triangles) - own[:, 2:])) for own in runs)
-    return min(float(own[np.isfinite(own)].min(initial=math.inf)) for own in gaps)
+    from scipy.spatial import KDTree
+
+    if not (len(points) and len(triangles)):
+        return math.inf
+    centres = triangles[:, :, :2].mean(axis=1)
+    radii = np.linalg.norm(triangles[:, :, :2] - centres[:, None], axis=2).max(axis=1)
+    near = KDTree(points[:, :2]).query_ball_point(centres, 1.001 * radii)
+    own = points[np.concatenate(near).astype(np.int64)]
+    gaps = sign * (_levels(own[:, :2], triangles.repeat(list(map(len, near)), axis=0)) - own[:, 2])
+    return float(gaps[np.isfinite(gaps)].min(initial=math.inf))
 
 
 def _facing(triangles: Floats) -> Floats:
@@ -45,15 +47,11 @@ def _facing(triangles: Floats) -> Floats:
     return np.asarray(np.where(np.abs(signed) > 1e-7 * scale, signed, 0.0))
 
 
-def solid_skin(parts: list[Part]) -> Ints:
-    return outer_sides([np.asarray(part.connectivity) for part in parts if isinstance(part.section, Solid)])
-
-
 class Approach:
     """The members as seen along the frame's third axis, which enters at `front` and leaves at `back`."""
 
     def __init__(self, draft: Draft, parts: list[Part], frame: Frame, place: str) -> None:
-        triangles = _halves(frame.local(draft.points(solid_skin(parts))))
+        triangles = _halves(frame.local(draft.points(draft.skin(parts))))
         near, far = [triangles[_facing(triangles) < 0]], [triangles[_facing(triangles) > 0]]
         for part in (part for part in parts if not isinstance(part.section, Solid)):
             triangles, half = _thin(part, frame.local(draft.points(np.asarray(part.connectivity))))
@@ -61,7 +59,7 @@ class Approach:
             near.append((triangles - lift)[seen])
             far.append((triangles + lift)[seen])
         self._near = np.concatenate(near)
-        fronts, backs = (_levels(np.zeros((1, 2)), own)[0] for own in (self._near, np.concatenate(far)))
+        fronts, backs = (_levels(np.zeros((1, 2)), own) for own in (self._near, np.concatenate(far)))
         if not np.isfinite(fronts).any():
             points = draft.points(np.concatenate([np.ravel(part.connectivity) for part in parts]))
             raise InputError(

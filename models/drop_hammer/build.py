@@ -2,148 +2,194 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
-from ...formats.kit.builder import Builder, Grading, quads
+from ...formats import kit
+from ...formats.kit.symmetry import cut
+from ...materials import CEBBar, Plastic
 from ...numerics.arrays import Ints
 from ...numerics.units import GRAVITY
-from ...solver import (
-    Contact,
-    Controls,
-    Damping,
-    Embedded,
-    Gravity,
-    InitialVelocity,
-    Model,
-    Output,
-    Rest,
-    Solid,
-    Strike,
-    Support,
-)
+from ...solver import Contact, Controls, Damping, Gravity, Model, Output, Rest, Solid, Strike
 from ...solver.model.sequence import NO_LIMIT
 from ..case import Case, Experiment
-from ..materials import bar_steel, concrete
-from .beam import Bar, BeamMesh, ConcreteBeam
-from .quarter import quarter
-from .rig import add_hammer, add_plate, add_support
+from ..materials import STEEL, bar_steel, concrete
+from .beam import Bar, ConcreteBeam
 
 _SUPPORTS = {"left_support": -1, "right_support": 1}
-_HELD: dict[str, Any] = {"simple": ("x", "y", "z", "rx", "rz"), "clamped": ("x", "y", "z", "rx", "ry", "rz")}
+# In the order of their ids.
+_PARTS = ("concrete", "top_bars", "bottom_bars", "stirrups", "hammer", "plate", *_SUPPORTS)
 # Of the span: a beam that has deflected so far has collapsed.
 _COLLAPSE = 0.2
 # A round nose dents a patch that the beam's own elements cannot resolve. As shares of the nose's radius:
 # the size of the elements there, which is that of the fine mesh in the tests, and the radius of the patch.
 _DENT_ELEMENT, _DENT_RADIUS = 0.0926, 1 / 3
-# Of the smallest element's first step: debris more distorted than this would set the pace of the run.
-_DISTORTED = 0.35
 
 
 def make_case(parameters: Mapping[str, Any], experiment: Experiment | None, origin: str) -> Case:
     """`parameters` are those of DropHammer, with their defaults filled in."""
     p = SimpleNamespace(**parameters, origin=origin)
-    beam, builder = _beam(p), Builder()
-    size = p.element_size
-    even = Grading(size, size, 0.0)
-    dent = Grading(
-        size, min(max(_DENT_ELEMENT * p.nose_radius, size / 3), size), _DENT_RADIUS * p.nose_radius
-    )
-    grading = dent if p.nose_radius and not p.plate_width else even
-    shared = p.bars == "shared"
-    smallest = min(np.diff(planes).min() for planes in beam.grid(grading, shared))
-    first_step = smallest / math.sqrt(3 * beam.concrete.moduli().bulk / beam.concrete.density)
-    section = Solid(
-        erosion_step=_DISTORTED * first_step if p.erosion_strain else None,
-        integration=p.integration,
-        hourglass=p.hourglass,
-        hourglass_coefficient=p.hourglass_coefficient,
-        origin=origin,
-    )
-    mesh = beam.add_to(builder, grading, section, shared)
-    beam_parts = tuple(part.name for part in builder.parts)
-    # The hammer and its plate are drawn about x = 0, so the beam stands aside meanwhile.
-    builder.move((-p.offset, 0.0, 0.0))
-    hammer, nose = add_hammer(
-        builder, p.mass, p.nose_radius, p.nose_diameter, p.depth + p.plate_thickness, size
-    )
-
-    reach = max(p.nose_diameter, p.plate_width) / 2 + p.depth / 2
-    faces = {"nose": nose, "struck_face": _faces(mesh, p.offset, reach, [-1])}
-    pairs = [("nose", "struck_face", p.friction, p.nose_penalty)]
-    if p.plate_width:
-        # Steel that fine would cut the time step by three. Its dent is the shallower, and matters less.
-        faces["plate_bottom"], faces["plate_top"] = add_plate(
-            builder, p.plate_width, p.plate_thickness, p.depth, even
-        )
-        pairs = [("nose", "plate_top", p.friction, 1.0), ("plate_bottom", "struck_face", p.friction, 1.0)]
-    builder.move((p.offset, 0.0, 0.0))
-    for name, side in _SUPPORTS.items():
-        centre = side * p.span / 2
-        faces[f"{name}_plates"] = add_support(builder, name, centre, p.bearing_width, p.width, p.depth, size)
-        faces[f"{name}_seat"] = _faces(mesh, centre, p.bearing_width / 2 + p.depth / 2, [0, -1])
-        pairs.append((f"{name}_seat", f"{name}_plates", p.support_friction, 1.0))
+    beam, size, dent = _beam(p), p.element_size, None
+    if p.nose_radius and not p.plate_width:
+        factor = min(max(size / (_DENT_ELEMENT * p.nose_radius), 1.0), 3.0)
+        dent = kit.Refinement(at=(p.offset, 0.0, p.depth), factor=factor, radius=_DENT_RADIUS * p.nose_radius)
 
     end_time, warnings = _end_time(beam, p.mass, p.velocity, GRAVITY * p.gravity)
-    if grading is dent and dent.finest > 1.5 * _DENT_ELEMENT * p.nose_radius:
+    if dent and (finest := size / dent.factor) > 1.5 * _DENT_ELEMENT * p.nose_radius:
         warnings.append(
-            f"Elements of {dent.finest * 1e3:.3g} mm do not resolve the dent under this nose, so the peak "
+            f"Elements of {finest * 1e3:.3g} mm do not resolve the dent under this nose, so the peak "
             "force is too high. Use a finer mesh."
         )
-    if p.concrete == "kc" and grading is dent:
+    if p.concrete == "kc" and dent:
         warnings.append(
             "With K&C, the peak force under a round nose is more than 50 % above that of the tests."
         )
     frequency = p.damping_frequency or beam.frequency()
-    model = Model(
-        title=f"Drop hammer: {p.mass:g} kg from {p.height:.3g} m",
-        nodes=builder.nodes(),
-        parts=builder.parts,
-        face_sets=faces,
-        controls=Controls(end_time=NO_LIMIT if p.to_rest else end_time, step_scale=p.step_scale),
-        supports=[
-            Support(on="hammer", fixed=("x", "y", "rx", "ry", "rz")),
-            Support(on=tuple(_SUPPORTS), fixed=_HELD[p.supports]),
-        ],
-        initial_velocities=[InitialVelocity(on="hammer", velocity=(0.0, 0.0, -p.velocity))] * (not p.to_rest),
-        stages=[Strike(striker="hammer", direction="-z", velocity=p.velocity), Rest()] if p.to_rest else [],
-        gravity=Gravity(acceleration=(0.0, 0.0, -GRAVITY)) if p.gravity else None,
-        damping=[Damping(kind="mass", ratio=p.damping, frequency=frequency, on=beam_parts)]
-        if p.damping
-        else [],
-        contacts=[
-            Contact(
-                id=index + 1,
-                first=first,
-                second=second,
-                friction=friction,
-                stiffness_scale=scale,
-                eroding=p.contact == "eroding",
-            )
-            for index, (first, second, friction, scale) in enumerate(pairs)
-        ],
-        embedded=[Embedded(on=beam_parts[1:], within="concrete")] if beam_parts[1:] and not shared else [],
-        output=Output(
-            interval=1e-5,
-            nodes=tuple(mesh.gauge),
-            gauges={
-                "force": {"contact.1.fz": 1.0},
-                "load_cell": {"contact.1.fz": 1 - p.head_mass / p.mass},
-                # At the bars, since the cover below them can break away.
-                "deflection": {f"node.{node}.uz": -0.5 for node in mesh.gauge},
-                "reaction": {f"contact.{len(pairs) - index}.fz": 0.5 for index in (0, 1)},
-            },
-        ),
+    assembly = _assembly(p, beam, dent)
+    damping = Damping(
+        kind="mass", ratio=p.damping or 1.0, frequency=frequency, on=("concrete", *assembly.bars)
     )
+    model = assembly.build(
+        title=f"Drop hammer: {p.mass:g} kg from {p.height:.3g} m",
+        controls=Controls(end_time=end_time, step_scale=p.step_scale),
+        gravity=Gravity(acceleration=(0.0, 0.0, -GRAVITY)) if p.gravity else None,
+        damping=[damping] if p.damping else [],
+    )
+    parts = sorted(model.parts, key=lambda part: _PARTS.index(part.name))
+    model = replace(
+        model, parts=[replace(part, id=number) for number, part in enumerate(parts, 1)], gauges={}
+    )
+    model = _with_contacts(model, p)
+    if p.quarter:
+        model = cut(model, "xy", origin)
+    model = replace(model, output=_output(model, p))
+    if p.to_rest:
+        stages = [Strike(striker="hammer", direction="-z", velocity=p.velocity), Rest()]
+        controls = model.controls.model_copy(update={"end_time": NO_LIMIT})
+        model = replace(model, stages=stages, initial_velocities=[], controls=controls)
     used = {
         **parameters,
         "poissons_ratio": beam.concrete.resolved()["poissons_ratio"],
         "damping_frequency": frequency,
     }
-    return Case(
-        quarter(model) if p.quarter else model, used, warnings, experiment, striker=f"part.{hammer.id}.vz"
+    hammer = next(part for part in model.parts if part.name == "hammer")
+    return Case(model, used, warnings, experiment, striker=f"part.{hammer.id}.vz")
+
+
+def _assembly(p: SimpleNamespace, beam: ConcreteBeam, dent: kit.Refinement | None) -> kit.Assembly:
+    size, shared, origin = p.element_size, p.bars == "shared", p.origin
+    section = Solid(
+        integration=p.integration,
+        hourglass=p.hourglass,
+        hourglass_coefficient=p.hourglass_coefficient,
+        origin=origin,
+        **({} if p.erosion_strain else {"erosion_step": None}),
+    )
+    members = {"concrete": beam.member(size, dent, section, shared)}
+    if p.plate_width:
+        # Steel as fine as a dent needs would cut the time step by three. Its dent is the shallower, too.
+        members["plate"] = kit.Box(
+            material="plate",
+            size=(p.plate_width, p.plate_width, p.plate_thickness),
+            at=(p.offset, 0.0, p.depth),
+            planes=kit.Planes(x=[0.0], y=[0.0], z=[0.0]),
+            section=Solid(integration="full"),
+            joined=False,
+            origin=origin,
+        )
+    bearings = {
+        name: (kit.Clamp if beam.is_clamped else kit.Roller)(
+            on="concrete",
+            at=(side * p.span / 2, 0.0, 0.0),
+            along="x",
+            width=p.bearing_width,
+            length=p.width + 2 * size,
+            hold_down=True,
+            friction=p.support_friction,
+            origin=origin,
+        )
+        for name, side in _SUPPORTS.items()
+    }
+    hammer = kit.Striker(
+        on=list(members)[-1],
+        at=(p.offset, 0.0, p.depth + p.plate_thickness),
+        mass=p.mass,
+        velocity=p.velocity,
+        diameter=p.nose_diameter,
+        nose="round" if p.nose_radius else "flat",
+        nose_radius=p.nose_radius or None,
+        origin=origin,
+    )
+    plate = Plastic(**STEEL, yield_stress=345e6, hardening_modulus=2e9, rate=CEBBar())
+    return kit.Assembly(
+        element_size=size,
+        materials={"concrete": beam.concrete, "plate": plate, **beam.steels()},
+        members=members,
+        bars=beam.cage(size, shared, origin),
+        bearings=bearings,
+        strikers={"hammer": hammer},
+        origin=origin,
+    )
+
+
+def _points(model: Model, ids: Ints) -> np.ndarray:
+    return np.asarray(model.nodes.coordinates[np.searchsorted(model.nodes.ids, ids)])
+
+
+def _level_faces(model: Model, name: str, is_top: bool) -> Ints:
+    cells = next(np.asarray(part.connectivity) for part in model.parts if part.name == name)
+    faces = cells[:, 4:] if is_top else cells[:, :4]
+    levels = _points(model, faces[:, 0])[:, 2] * (1 if is_top else -1)
+    return faces[levels > levels.max() - 1e-9]
+
+
+def _with_contacts(model: Model, p: SimpleNamespace) -> Model:
+    """The hammer's comes first. It meets only the top of the beam near the blow, which is quick to search."""
+    top, reach = _level_faces(model, "concrete", True), max(p.nose_diameter, p.plate_width) / 2 + p.depth / 2
+    hammer = next(np.asarray(part.connectivity) for part in model.parts if part.name == "hammer")
+    near = (np.abs(_points(model, top)[:, :, 0] - p.offset) < reach).any(axis=1)
+    faces = {"nose": hammer[:, 4:], "struck_face": top[near]}
+    contacts = [
+        Contact(first="nose", second="struck_face", friction=p.friction, stiffness_scale=p.nose_penalty)
+    ]
+    if p.plate_width:
+        faces |= {f"plate_{side}": _level_faces(model, "plate", side == "top") for side in ("bottom", "top")}
+        pairs = ("nose", "plate_top"), ("plate_bottom", "struck_face")
+        contacts = [Contact(first=first, second=second, friction=p.friction) for first, second in pairs]
+    seats = [(f"{name}_seat",) for name in _SUPPORTS]
+    contacts += [own for own in model.contacts if isinstance(own, Contact) and own.first in seats]
+    return replace(
+        model,
+        face_sets=model.face_sets | faces,
+        contacts=[
+            own.model_copy(update={"id": number, "eroding": p.contact == "eroding"})
+            for number, own in enumerate(contacts, 1)
+        ],
+    )
+
+
+def _output(model: Model, p: SimpleNamespace) -> Output:
+    """The deflection is that of the cage's bottom corners, since the cover below them can break away."""
+    on = "bottom_bars" if p.bottom_bar and p.bottom_bars > 1 else "concrete"
+    ids = np.unique(next(part.connectivity for part in model.parts if part.name == on))
+    sides, copies = ((1,), 4.0) if p.quarter else ((-1, 1), 1.0)
+    corners = [(p.offset, side * (p.width / 2 - p.bar_offset), p.bar_offset) for side in sides]
+    nodes = [int(ids[np.linalg.norm(_points(model, ids) - at, axis=1).argmin()]) for at in corners]
+    supports = model.contacts[-len(sides) :]
+    return Output(
+        interval=1e-5,
+        nodes=tuple(nodes),
+        # A quarter has always had its own energies and contact forces, and only the gauges of the whole.
+        whole=not p.quarter,
+        gauges={
+            "force": {"contact.1.fz": copies},
+            "load_cell": {"contact.1.fz": copies * (1 - p.head_mass / p.mass)},
+            "deflection": {f"node.{node}.uz": -1 / len(set(nodes)) for node in nodes},
+            "reaction": {f"contact.{own.id}.fz": copies / 2 for own in supports},
+        },
     )
 
 
@@ -162,12 +208,6 @@ def _beam(p: SimpleNamespace) -> ConcreteBeam:
         offset=p.offset,
         is_clamped=p.supports == "clamped",
     )
-
-
-def _faces(mesh: BeamMesh, centre: float, reach: float, levels: list[int]) -> Ints:
-    """Those of the soffit (level 0) or the top (−1) that come within `reach` of x = `centre`."""
-    near = np.flatnonzero((mesh.x[1:] > centre - reach) & (mesh.x[:-1] < centre + reach))
-    return np.vstack([quads(mesh.ids[near[0] : near[-1] + 2, :, level]) for level in levels])
 
 
 def _end_time(beam: ConcreteBeam, mass: float, speed: float, gravity: float) -> tuple[float, list[str]]:

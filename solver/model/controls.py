@@ -82,3 +82,7 @@ class Output(Parameters):
         default=None,
         description="The part whose blow is measured; the only one that starts moving if left out",
     )
+    whole: bool = Field(
+        default=True,
+        description="Whether a mirrored model's energies and numbered forces are scaled up to the whole's",
+    )

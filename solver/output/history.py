@@ -36,7 +36,9 @@ class History:
         self.columns = [column for channel in self._channels for column in channel.columns]
         self._first_force, self._first_gauge = sum(len(each.columns) for each in values), len(self.columns)
         controls, sums = system.model.controls, dict(output.gauges)
-        self._whole = np.array([factor_for_whole(column, controls) for column in self.columns])
+        self._whole = np.array(
+            [factor_for_whole(column, controls) if output.whole else 1.0 for column in self.columns]
+        )
         if system.sequence and "force" not in self.columns:
             sums.setdefault("force", {"stage.force": 1.0})
         self._gauges = [self._gauge(name, terms, place) for name, terms in sums.items()]
