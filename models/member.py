@@ -8,10 +8,11 @@ from ..materials.concrete import Concrete
 from ..materials.fracture_plastic import USUAL_AGGREGATE
 from ..materials.scaled import ScaledConcrete
 from ..numerics.arrays import Floats
-from ..solver import Beam, Push, Solid, Strike, Truss
+from ..solver import Push, Solid, Strike
 from ..solver.assembly.masses import lump
 from ..solver.elements.beam import section_area
 from ..solver.mesh.indexed import Mesh
+from ..solver.model.sections import is_reinforcing_bar
 from ..solver.model.selections import unit_vector
 from .case import Case, striker_of
 
@@ -70,7 +71,7 @@ def _bars(mesh: Mesh, axis: int) -> list[_Bars]:
     found = []
     for part, cells in zip(mesh.model.parts, mesh.cells, strict=True):
         section, strength = part.section, getattr(part.material, "yield_stress", None)
-        if strength and (isinstance(section, Truss) or (isinstance(section, Beam) and section.diameter)):
+        if strength and is_reinforcing_bar(section):
             chords = np.diff(mesh.points[cells], axis=1)[:, 0]
             length = float(np.linalg.norm(chords, axis=1).sum())
             through = float(np.abs(chords[:, axis]).sum()) / length

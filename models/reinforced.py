@@ -18,10 +18,7 @@ from ..solver import Bond, Embedded
 from .materials import CONCRETE_RATES, BarSteel, bar_steel, concrete, refuse_idle_bar_keys, with_implied_laws
 
 # The drop hammer's defaults, which are the ones that were held against tests.
-_AS_IN_THE_BEAM = {
-    **dict.fromkeys(("poissons_ratio", "compression_rate_table", "tension_rate_table", "bar_rate_table")),
-    **{"bar_modulus": 200e9, "bar_hardening": 0.01},
-}
+_AS_IN_THE_BEAM = {"bar_modulus": 200e9, "bar_hardening": 0.01}
 
 
 class Reinforced(Parameters):

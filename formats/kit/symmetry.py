@@ -19,7 +19,7 @@ from ...solver.model.contacts import Contact, SelfContact, Wall
 from ...solver.model.gauges import Force, Reaction
 from ...solver.model.joints import Inertia
 from ...solver.model.model import Model, Nodes, Part
-from ...solver.model.sections import Beam, Shell, Solid, Truss
+from ...solver.model.sections import Beam, Shell, Solid, Truss, is_reinforcing_bar
 from ...solver.model.selections import unit_vector
 from ...solver.model.sequence import Push, Strike
 from ..meshes.data import count_among
@@ -431,7 +431,7 @@ def halved(part: Part) -> Part:
             part, section=section.model_copy(update=_halves(section, ["thickness"])), thicknesses=thicknesses
         )
     assert not isinstance(section, Solid)
-    if isinstance(section, Truss) or section.diameter:
+    if is_reinforcing_bar(section):
         area = section.area if isinstance(section, Truss) else section._area()
         if isinstance(material, Rebar) and not material.diameter:
             material = material.model_copy(update={"diameter": 2 * (area / np.pi) ** 0.5})

@@ -10,7 +10,7 @@ from ...numerics.state import SYM
 from ..elements.beam import section_area
 from ..elements.group import VOIGT, ElementGroup
 from ..mesh.indexed import Mesh, place_of
-from ..model.sections import Beam, Truss
+from ..model.sections import is_reinforcing_bar
 from .structure import Structure
 
 # In diameters: how far a bar controls cracks (CEB-FIP Model Code 1978), and the cover that is assumed.
@@ -22,6 +22,17 @@ _TOO_LARGE = 2.0
 _SPECIMEN = 0.1
 
 
+def _flips(mesh: Mesh) -> Floats:
+    return np.asarray(1.0 - 2.0 * np.eye(3)[mesh.model.controls._mirrors()])
+
+
+def _with_images(mesh: Mesh, points: Floats) -> Floats:
+    """A half or a quarter must crack as the whole does. Its own points come first."""
+    for flip in _flips(mesh):
+        points = np.concatenate([points, points * flip])
+    return points
+
+
 def _bars_in(mesh: Mesh, index: int) -> tuple[Floats, Floats, Floats]:
     """Of the bars that are embedded in a part or lie on its nodes: their ends, diameters, and 1 if bonded."""
     within = np.zeros(len(mesh.points))
@@ -31,12 +42,18 @@ def _bars_in(mesh: Mesh, index: int) -> tuple[Floats, Floats, Floats]:
             within[mesh.nodes(item.on, place_of(item))] = 0.5 if item.bond else 1.0
     ends, diameters, bonded = [np.empty((0, 2, 3))], [np.empty(0)], [np.empty(0)]
     for part, cells in zip(mesh.model.parts, mesh.cells, strict=True):
-        if isinstance(part.section, Truss) or (isinstance(part.section, Beam) and part.section.diameter):
+        if is_reinforcing_bar(part.section):
             own = cells[within[cells].all(axis=1)]
             ends.append(mesh.points[own])
             diameters.append(np.full(len(own), 2 * (section_area(part.section) / np.pi) ** 0.5))
             bonded.append(within[own].min(axis=1).astype(np.int64).astype(np.float64))
-    return np.concatenate(ends), np.concatenate(diameters), np.concatenate(bonded)
+    bars, diameter, is_bonded = np.concatenate(ends), np.concatenate(diameters), np.concatenate(bonded)
+    for flip in _flips(mesh):
+        # A bar in the plane was halved, and any other has an image.
+        off = np.abs(bars - bars * flip).max(axis=(1, 2), initial=0.0) > 1e-3 * diameter
+        bars, is_bonded = np.concatenate([bars, bars[off] * flip]), np.append(is_bonded, is_bonded[off])
+        diameter = np.append(np.where(off, 1.0, 2**0.5) * diameter, diameter[off])
+    return bars, diameter, is_bonded
 
 
 def _weighted_sums(tree: Any, values: Floats, at: Floats, radius: Floats) -> Floats:
@@ -55,7 +72,7 @@ def _bar_rows(mesh: Mesh, index: int, volume: Floats) -> dict[str, Floats]:
     ends, diameter, bonded = _bars_in(mesh, index)
     if not len(ends):
         return {}
-    centres, size = mesh.points[mesh.cells[index]].mean(axis=1), np.cbrt(volume)
+    centres, size = _with_images(mesh, mesh.points[mesh.cells[index]].mean(axis=1)), np.cbrt(volume)
     chords = ends[:, 1] - ends[:, 0]
     length = np.linalg.norm(chords, axis=1)
     counts = np.ceil(2 * length / np.median(size)).astype(np.int64)
@@ -83,7 +100,7 @@ def _crush_band(mesh: Mesh, index: int, volume: Floats) -> float:
     The zone is about as long as the member is wide (Červenka and others, 2018). Of a wide member only a part
     crushes, so the band is no longer than in a specimen.
     """
-    points = mesh.points[np.unique(mesh.cells[index])]
+    points = _with_images(mesh, mesh.points[np.unique(mesh.cells[index])])
     length = np.ptp(points @ np.linalg.eigh(np.cov(points.T))[1], axis=0).max()
     return min(float(np.sqrt(volume.sum() / length)), _SPECIMEN)
 
@@ -93,10 +110,11 @@ def tell_of_member(structure: Structure, groups: dict[int, ElementGroup]) -> lis
     warnings = []
     for index, group in groups.items():
         if isinstance(material := group.part.material, FracturePlastic):
-            volume = structure.lumps[index].volume
-            group.set_law_row("crush_band", np.full(len(volume), _crush_band(structure.mesh, index, volume)))
+            count = len(structure.lumps[index].volume)
+            volume = np.tile(structure.lumps[index].volume, structure.mesh.model.controls._copies())
+            group.set_law_row("crush_band", np.full(count, _crush_band(structure.mesh, index, volume)))
             for name, values in (rows := _bar_rows(structure.mesh, index, volume)).items():
-                group.set_law_row(name, values)
+                group.set_law_row(name, values[:count])
             if not rows and (size := float(np.cbrt(volume.max()))) > _TOO_LARGE * material.longest_band():
                 warnings.append(
                     f"{place_of(group.part)}: a crack in its elements of {size:.3g} m takes more than its "

@@ -1,7 +1,7 @@
 """What a part's elements are: solids, shells, trusses or beams."""
 
 import math
-from typing import Literal, Self
+from typing import Literal, Self, TypeGuard
 
 import numpy as np
 from pydantic import Field, StrictInt, field_validator, model_validator
@@ -144,3 +144,8 @@ class Beam(Parameters):
 
 
 Section = Solid | Shell | Truss | Beam
+
+
+def is_reinforcing_bar(section: object) -> TypeGuard[Truss | Beam]:
+    """A truss or a round beam. A beam with a shape is a steel member."""
+    return isinstance(section, Truss) or (isinstance(section, Beam) and bool(section.diameter))

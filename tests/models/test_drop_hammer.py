@@ -24,6 +24,13 @@ def until(model, end_time):
     return dataclasses.replace(model, controls=model.controls.model_copy(update={"end_time": end_time}))
 
 
+def elastic(model, poissons_ratio):
+    stone = Elastic(density=2400, youngs_modulus=30e9, poissons_ratio=poissons_ratio)
+    return dataclasses.replace(
+        model, parts=[dataclasses.replace(model.parts[0], material=stone), *model.parts[1:]]
+    )
+
+
 @functools.cache
 def briefly(change):
     return run(until(DropHammer(**QUICK | json.loads(change), quarter=True).build().model, 3e-3), threads=1)
@@ -61,11 +68,12 @@ def test_embedded_bars_may_be_left_out(none):
     ],
 )
 def test_a_quarter_reads_as_the_whole_beam(settings):
+    """Elastic, since under this flat nose a whole beam that cracks moves by 5 % with the time step alone."""
     models = [DropHammer(**QUICK, **settings, height=0.15, quarter=q).build().model for q in (False, True)]
     assert len(models[0].parts[0].element_ids) == 4 * len(models[1].parts[0].element_ids)
-    whole, quarter = (run(until(model, 0.004)).history for model in models)
+    whole, quarter = (run(until(elastic(model, 0.2), 0.004)).history for model in models)
     for column in ("force", "deflection", "reaction"):
-        assert quarter[column].mean() == pytest.approx(whole[column].mean(), rel=0.03)
+        assert quarter[column].mean() == pytest.approx(whole[column].mean(), rel=0.01)
 
 
 def test_the_fine_mesh_is_that_of_the_thesis():
@@ -236,7 +244,7 @@ def test_any_number_of_bars_has_its_area(keys):
         volume = sum(
             part.section.diameter**2 * math.dist(points[a], points[b])
             for part in model.parts
-            if part.name.endswith(row)
+            if part.name.startswith(row)
             for a, b in part.connectivity.tolist()
         )
         whole = count * DropHammer().resolved()["bottom_bar"] ** 2 * 1.7
@@ -257,10 +265,8 @@ def _pressed(**keys):
     model = (
         DropHammer(**sizes, **plain, element_size=0.1, gravity=False, bars="embedded", **keys).build().model
     )
-    stone = Elastic(density=2400, youngs_modulus=30e9, poissons_ratio=0.0)
     model = dataclasses.replace(
-        model,
-        parts=[dataclasses.replace(model.parts[0], material=stone), *model.parts[1:]],
+        elastic(model, 0.0),
         initial_velocities=[],
         loads=[solver.NodalLoad(on="hammer", force=(0, 0, -1e4))],
         preload=solver.Preload(tolerance=1e-3),

@@ -4,10 +4,13 @@ import numpy as np
 import pytest
 
 from impactfe import solver
+from impactfe.formats import kit
 from impactfe.formats.kit.builder import Builder, bricks, lattice
 from impactfe.materials import Elastic, FracturePlastic
 from impactfe.numerics import Curve
 from impactfe.solver import Controls, Model, Motion, Output, Solid, Support, Truss
+from impactfe.solver.assembly.crack_control import tell_of_member
+from impactfe.solver.integration.system import System
 
 CONCRETE = FracturePlastic(density=2400, fc=40e6, rate_effects=False)
 FT, GF, GC = 3.0238e6, 141.81, 35451.0
@@ -65,3 +68,24 @@ def test_a_prism_crushes_with_about_its_energy_on_any_mesh(across):
     strain, stress, _ = pulled((0.1, 0.1, 0.3), counts, [0, -0.002, -0.008, -0.016], 0.03)
     soft = slice(stress.argmin(), None)
     assert 0.3 * np.trapezoid(stress[soft], strain[soft]) == pytest.approx(GC, rel=0.25)
+
+
+def test_a_quarter_is_told_what_its_whole_is():
+    """The middle bar lies in a plane of symmetry, and the member is thinner than a crushing zone."""
+    steel = Elastic(density=7850, youngs_modulus=200e9, poissons_ratio=0.3)
+    bars = kit.Layer(face="bottom", material="steel", diameter=0.008, cover=0.01, count=3)
+    found = []
+    for symmetry in ("none", "xy"):
+        model = kit.Assembly(
+            element_size=0.02,
+            symmetry=symmetry,
+            materials={"concrete": CONCRETE, "steel": steel},
+            members={"beam": kit.Box(material="concrete", size=(0.4, 0.12, 0.06))},
+            bars={"bars": bars},
+        ).build(controls=Controls(end_time=1.0))
+        system, told = System(model), {}
+        group, centres = system.elements.groups[0], system.mesh.points[system.mesh.cells[0]].mean(axis=1)
+        group.set_law_row = told.__setitem__
+        tell_of_member(system.structure, {0: group})
+        found.append(np.array([row[(centres[:, :2] > 0).all(axis=1)] for row in told.values()]))
+    np.testing.assert_allclose(np.abs(found[1]), np.abs(found[0]), rtol=0.02, atol=1e-3 * found[0].max())
