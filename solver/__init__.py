@@ -18,7 +18,17 @@ from .model.conditions import (
 from .model.contacts import Contact, Cuboid, Cylinder, SelfContact, Sphere, Transducer, Wall
 from .model.controls import Controls, Output
 from .model.cross_sections import Cut, Plane
-from .model.gauges import Acceleration, Crack, Displacement, Force, Reaction, Rotation, Strain, Velocity
+from .model.gauges import (
+    Acceleration,
+    Crack,
+    Displacement,
+    Force,
+    Reaction,
+    Rotation,
+    Strain,
+    Torque,
+    Velocity,
+)
 from .model.joints import Embedded, Inertia, PointMass, RigidBody, SpotWelds, Tie
 from .model.links import Bushing, Coupling, Joint, Slide, Twist
 from .model.model import Model, Nodes, Part
@@ -101,6 +111,7 @@ __all__ = [
     "Support",
     "Tee",
     "Tie",
+    "Torque",
     "Transducer",
     "Truss",
     "Twist",

@@ -79,7 +79,9 @@ def _item(item: Parameters, units: Units) -> Parameters:
         annotation = Annotated[field.annotation, *field.metadata] if field.metadata else field.annotation
         values[key] = _scaled(getattr(item, key), annotation, units)
     if isinstance(item, Motion):
-        values["value"] *= (1.0 if item.freedom[0] == "r" else units.length) / (
-            units.time if item.kind == "velocity" else 1.0
-        )
+        values["value"] *= (1.0 if item.freedom[0] == "r" else units.length) / units.time ** (
+            "displacement",
+            "velocity",
+            "acceleration",
+        ).index(item.kind)
     return type(item)(**values, origin=item.origin)

@@ -7,6 +7,7 @@ _FIELDS = {
     "eroding": "a *CONTACT_ERODING card",
     "erosion_step": "DTMIN of *CONTROL_TERMINATION, as a share of the first step, with ERODE = 111 on "
     "*CONTROL_TIMESTEP",
+    "hourglass_coefficient": "QM of the part's *HOURGLASS",
     "step_scale": "TSSFAC of *CONTROL_TIMESTEP",
     "target_step": "DT2MS of *CONTROL_TIMESTEP",
     "max_step": "LCTM of *CONTROL_TIMESTEP",

@@ -16,7 +16,7 @@ from ...solver.mesh.indexed import Mesh, is_rigid, place_of
 from ...solver.mesh.solid_shapes import outer_sides
 from ...solver.model.conditions import Support
 from ...solver.model.contacts import Contact, SelfContact, Wall
-from ...solver.model.gauges import Force, Reaction
+from ...solver.model.gauges import Force, Reaction, Torque
 from ...solver.model.joints import Inertia
 from ...solver.model.model import Model, Nodes, Part
 from ...solver.model.sections import Beam, Shell, Solid, Truss, is_reinforcing_bar
@@ -343,6 +343,8 @@ class _Half:
             # It reads the sum over the whole, so it cannot tell one side from the other.
             if isinstance(gauge, Reaction | Force):
                 self._refuse_lopsided(gauge, gauge.on, unit_vector(gauge.direction))
+            elif isinstance(gauge, Torque):
+                self._refuse_lopsided(gauge, gauge.on, None)
 
     def model(self) -> Model:
         whole, mesh = self._whole, self._mesh

@@ -17,7 +17,7 @@ from .impact import Measures
 _UNITS = {
     **dict.fromkeys(("displacement", "crack"), "m"),
     **dict.fromkeys(("reaction", "force"), "N"),
-    **{"velocity": "m/s", "acceleration": "m/s^2", "rotation": "", "strain": ""},
+    **{"velocity": "m/s", "acceleration": "m/s^2", "rotation": "", "strain": "", "torque": "N*m"},
 }
 # Where SAE J211's filter passes half the power, over its class.
 CUT_OFF = 2.0775 * (math.sqrt(2) - 1) ** 0.25

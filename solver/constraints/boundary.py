@@ -158,6 +158,10 @@ class Motions:
         """The sum of the driving forces, with a weight for each freedom."""
         return float((self._rows.reaction * weights[self._rows.row, self._rows.axis]).sum())
 
+    def force_times_acceleration(self, nodal: Nodal) -> float:
+        own = self._rows
+        return float(own.reaction @ (nodal.force[own.row, own.axis] / own.mass[own.row]))
+
     def __bool__(self) -> bool:
         return bool(self._motions)
 

@@ -19,8 +19,8 @@ from ..model.selections import Freedom
 
 # What an equation keeps. LINEAR: fixed weights times velocities. SLIDE: the gap along an axis of the first
 # end. SQUARE: an axis of each end at right angles. SCREW: that gap in step with the turn. ROUND: a node's
-# turn about an axis. RADIUS: its distance from that axis.
-LINEAR, SLIDE, SQUARE, SCREW, ROUND, RADIUS = range(6)
+# turn about an axis. RADIUS: its distance from that axis. GAIN: as LINEAR, for the change in a step.
+LINEAR, SLIDE, SQUARE, SCREW, ROUND, RADIUS, GAIN = range(7)
 _FREEDOMS = get_args(Freedom)
 
 Item = Joint | Coupling | Support | Motion
@@ -107,7 +107,7 @@ def make_table(structure: Structure, items: list[Item]) -> Table:
             np.trace(each.properties.tensor) / each.properties.mass, (arms**2).sum(axis=1).max(initial=0)
         )
         body[each.row + 1], unit[each.row + 1] = number, 1 / size
-    weight = np.ascontiguousarray(shape.reshape(-1, 3) * np.repeat(kind == LINEAR, 4)[:, None])
+    weight = np.ascontiguousarray(shape.reshape(-1, 3) * np.repeat(np.isin(kind, (LINEAR, GAIN)), 4)[:, None])
     return Table(
         kind,
         np.array(owners),
@@ -170,7 +170,10 @@ def _of_guide(structure: Structure, item: Support | Motion) -> Iterator[Equation
     targets = structure.targets(item.on, place)
     for name in dict.fromkeys(item.fixed) if isinstance(item, Support) else [item.freedom]:
         turning, axis = divmod(_FREEDOMS.index(name), 3)
-        if isinstance(item, Support) or not turning:
+        if isinstance(item, Motion) and item.kind == "acceleration":
+            rows = structure.turning_rows(targets, place) if turning else structure.rows(targets, False)
+            yield from (_linear(row, axes[axis])._replace(kind=GAIN) for row in rows.tolist())
+        elif isinstance(item, Support) or not turning:
             yield from (_linear(row, axes[axis]) for row in structure.rows(targets, bool(turning)).tolist())
         elif not item.centre:
             yield from (_linear(row, axes[axis]) for row in structure.turning_rows(targets, place).tolist())

@@ -22,7 +22,7 @@ from ..model.conditions import Motion
 from ..model.links import Coupling
 from ..model.stages import Stage
 from .boundary import Drive, Motions
-from .equation_tables import LINEAR, ROUND, SCREW, SLIDE, SQUARE, Item, Table, make_table
+from .equation_tables import GAIN, LINEAR, RADIUS, ROUND, SCREW, SLIDE, SQUARE, Item, Table, make_table
 from .mpc import Step
 from .rigid_bodies import Bodies, next_spin, spin_compliance
 
@@ -70,12 +70,19 @@ class Equations:
     def impulses(self) -> Floats:
         return self._impulses.ravel()
 
-    def _acting(self, stage: Stage, time: float, dt: float) -> Flags:
-        """Also sets the speeds. One that dies within the step lets go at its start, at its full speed."""
+    def _acting(self, stage: Stage, time: float, last_dt: float, dt: float) -> Flags:
+        """Also sets the speeds, or for an acceleration their gain.
+
+        One that dies within the step lets go at its start, at its full speed.
+        """
         if stage == "preload":
             return self._in_stage[stage]
         end = time + dt
         for index, (motion, curve) in self._curves.items():
+            if motion.kind == "acceleration":
+                span = (max(each, motion.birth) for each in (time - 0.5 * last_dt, time + 0.5 * dt))
+                self._speeds[index] = motion.value * curve.integral(*span)
+                continue
             start = min(max(time, motion.birth), end)
             way = curve(end) - curve(start) if motion.kind == "displacement" else curve.integral(start, end)
             self._speeds[index] = motion.value * way / dt
@@ -83,7 +90,7 @@ class Equations:
 
     def start(self, motions: Motions, instant: float) -> None:
         """Makes the velocities agree, as a blow would. The forces must be clear."""
-        table, acts = self.table, self._acting("impact", 0.0, instant)
+        table, acts = self.table, self._acting("impact", 0.0, 0.0, instant)
         _solve(table, self._nodal, self._bodies, motions.drive, acts, self._speeds, 1.0, 0.0)
         _kick(table, self._nodal)
         table.force[:] = table.last[:] = self._impulses[:] = 0.0
@@ -94,7 +101,7 @@ class Equations:
 
     def apply(self, motions: Motions, time: float, step: Step) -> float:
         """Adds the forces, and returns the work of the supports and motions in the last step."""
-        table, acts = self.table, self._acting(motions.stage, time, step.next)
+        table, acts = self.table, self._acting(motions.stage, time, step.last, step.next)
         table.last[:] = table.force
         _solve(table, self._nodal, self._bodies, motions.drive, acts, self._speeds, step.kick, step.next)
         _push(table, self._nodal, 1.0)
@@ -112,6 +119,13 @@ class Equations:
         """The sum of the forces of its supports and motions, with a weight for each freedom."""
         table, own = self.table, self.table.item >= self._first_guide
         return float(table.force[own] @ (table.weight[2::4][own] * weights[table.rows[own, 2]]).sum(axis=1))
+
+    def force_times_acceleration(self) -> float:
+        """Of its supports and motions."""
+        table, nodal, own = self.table, self._nodal, self.table.item >= self._first_guide
+        rows = table.rows[own, 2]
+        along = (table.weight[2::4][own] * nodal.force[rows, :3] * nodal.response[rows, :3]).sum(axis=1)
+        return float(table.force[own] @ along)
 
     def warnings(self) -> list[str]:
         size = np.ptp(self._structure.mesh.points, axis=0).max()
@@ -172,6 +186,8 @@ def _aim(t: Table, nodal: Nodal, bodies: Bodies, i: int, speed: float, dt: float
     if kind == LINEAR:
         # A node on the axis that others go round stands still.
         return speed if t.constant[i] == 0.0 else 0.0
+    if kind == GAIN:
+        return float(speed + dot(vec_at(t.weight, 4 * i + 2), vec_at(nodal.velocity, t.rows[i, 2])))
     if kind == SLIDE or kind == SQUARE or kind == SCREW:  # noqa: SIM109
         return -_aim_joint(t, nodal, bodies, i) * per_step
     axis = vec_at(t.shape, 4 * i + 2)
@@ -314,7 +330,7 @@ def _book(
         t.angle[i] += t.gap[i]
         missed[item] = max(missed[item], abs(t.angle[i]))
         # The force that keeps a radius is square to the node's path, but not to its last chord.
-        if item >= first_guide and t.kind[i] <= ROUND:
+        if item >= first_guide and t.kind[i] != RADIUS:
             work += (
                 0.5 * last_dt * (t.force[i] + t.last[i]) * dot(weight, vec_at(nodal.velocity, t.rows[i, 2]))
             )

@@ -14,6 +14,7 @@ from ..assembly.structure import Structure
 from ..mesh.indexed import Mesh, place_of
 from ..mesh.solid_shapes import corner_shares, outer_sides
 from ..model.joints import Tie
+from .cohesion import Cohesion
 from .host_search import nearest_faces, sizes
 from .mpc import MultiPointConstraints
 from .mpc_tables import MPCList
@@ -35,6 +36,9 @@ class Tiebreak:
         places = {
             key: link for link, key in enumerate(zip(listed.node, listed.part, listed.element, strict=True))
         }
+        ties = [
+            pair for pair in zip(structure.mesh.model.ties, lists, strict=False) if any(pair[0]._strengths())
+        ]
         pieces = [
             _breakable(
                 structure,
@@ -42,16 +46,22 @@ class Tiebreak:
                 own.node,
                 [places[key] for key in zip(own.node, own.part, own.element, strict=True)],
             )
-            for tie, own in zip(structure.mesh.model.ties, lists, strict=False)
-            if any(tie._strengths())
+            for tie, own in ties
         ]
         self._own = _Breakable._make(np.concatenate(column) for column in zip(*pieces, strict=True))
         links.may_break[self._own.link] = True
+        soft = [
+            (tie, own.link, own.face, own.strengths)
+            for (tie, _), own in zip(ties, pieces, strict=True)
+            if tie._softens()
+        ]
+        self.cohesion = Cohesion(links.table, soft) if soft else None
 
     def apply(self, position: Floats) -> None:
         """Once the links' forces are found. One that breaks bears them for this last step."""
         table = self._links.table
-        _break(self._own, table.holds, table.equation, table.force, position)
+        if _break(self._own, table.holds, table.equation, table.force, position) and self.cohesion:
+            self.cohesion.take_over(position)
 
     def warnings(self) -> list[str]:
         free = int((~self._links.table.holds[self._own.link]).sum())
@@ -99,7 +109,9 @@ def _breakable(structure: Structure, tie: Tie, rows: Ints, links: list[int]) -> 
 
 
 @kernel
-def _break(own: _Breakable, holds: Flags, equation: Ints, forces: Floats, position: Floats) -> None:
+def _break(own: _Breakable, holds: Flags, equation: Ints, forces: Floats, position: Floats) -> int:
+    """Returns how many have just broken."""
+    count = 0
     for entry in range(len(own.link)):
         link, face = own.link[entry], own.face
         normal = cross(
@@ -110,4 +122,6 @@ def _break(own: _Breakable, holds: Flags, equation: Ints, forces: Floats, positi
         tension, shear = max(-dot(force, normal), 0.0), norm(cross(force, normal))
         used = (tension / own.strengths[entry, 0]) ** own.exponents[entry, 0]
         if used + (shear / own.strengths[entry, 1]) ** own.exponents[entry, 1] >= 1.0:
+            count += holds[link]
             holds[link] = False
+    return count

@@ -1,7 +1,7 @@
 """Bushings: springs, dampers, friction and stops in the six freedoms between two nodes or rigid bodies.
 
 Each end carries the bushing's point on a rigid arm, so the forces balance in moment too. The angles are sums
-of the relative turn about the first end's axes, which is exact for any turn about one of them.
+of the relative turn about the first end's axes, which is exact for any turn about one of them, or Euler's.
 """
 
 import math
@@ -31,22 +31,27 @@ from ..assembly.nodal import Nodal
 from ..assembly.structure import Structure
 from ..mesh.indexed import place_of
 from ..model.links import Bushing, Slide, Twist
+from ..model.selections import ZERO
 
 # Columns of a freedom's constants, and of its state.
 STIFFNESS, DAMPING, FRICTION, LOWEST, HIGHEST, GRIP, PRELOAD = range(7)
 TRAVEL, STUCK, ELASTIC, VISCOUS = range(4)
+# Euler's first and last axes fall together where the cosine of the middle angle is 0. Below this they fade.
+_LEAST_COSINE = 0.2
 
 
 class _Table(NamedTuple):
     """Two rows for each bushing's ends, three for its axes and six for its freedoms.
 
     `start` gives each freedom's runs of `points`: those of its spring, and then those of its damper.
+    `marks` are the second end's axes at the start if the angles are Euler's, and else zero.
     """
 
     rows: Ints
     arms: Floats
     attitude: Floats
     axes: Floats
+    marks: Floats
     constants: Floats
     start: Ints
     points: Floats
@@ -78,14 +83,16 @@ class Bushings:
             np.array(arms),
             np.tile([0.0, 0.0, 0.0, 1.0], (len(ends), 1)),
             np.concatenate([item._axes() for item in items]),
+            np.concatenate([item._second_axes() * bool(item.euler_angles) for item in items]),
             np.array([_constants(law) for law in laws]),
             np.cumsum([0, *map(len, curves)]),
             np.concatenate([*curves, np.zeros((1, 2))]),
             np.zeros((len(laws), 4)),
             *np.zeros((2, len(ends), 3)),
         )
+        self._table.state[:, TRAVEL] = np.ravel([(*ZERO, *(item.euler_angles or ZERO)) for item in items])
         self._endings = [f"{item.id}.{kind}{axis}" for item in items for kind in "fm" for axis in "xyz"]
-        self.energy = 0.0
+        self.energy = sum(map(_stored, laws, self._table.state[:, TRAVEL].tolist()))
 
     def attach(self, position: Floats) -> None:
         """It acts in every stage, and so is never attached late."""
@@ -115,6 +122,17 @@ def _constants(law: Slide | Twist) -> list[float]:
 def _steepest(points: tuple[tuple[float, float], ...]) -> float:
     x, y = np.reshape(points, (-1, 2)).T
     return float(np.abs(np.diff(y) / np.diff(x)).max(initial=0.0))
+
+
+def _stored(law: Slide | Twist, travel: float) -> float:
+    """About what it can give back at the start, so that the energy balance has something to go by."""
+    force = (
+        law.preload
+        + law.stiffness * travel
+        + (np.interp(travel, *np.transpose(law.curve)) if law.curve else 0.0)
+    )
+    stiffness = law.stiffness + _steepest(law.curve)
+    return float(force * force / (2 * stiffness)) if stiffness else 0.0
 
 
 def _bounds(structure: Structure, item: Bushing, end: End, arm: float) -> list[tuple[int, float, float]]:
@@ -185,6 +203,27 @@ def _follow(t: _Table, nodal: Nodal, end: int, dt: float) -> tuple[Vec, Vec, Mat
 
 
 @inline
+def _euler(angles: Vec) -> tuple[Mat, Mat]:
+    """The turned axes, and the rows that give the angles' rates from a spin."""
+    x, sine, cosine = Vec(1.0, 0.0, 0.0), math.sin(angles.y), math.cos(angles.y)
+    y = Vec(0.0, math.cos(angles.x), math.sin(angles.x))
+    z = cross(x, y)
+    nodded, c, s = x * cosine - z * sine, math.cos(angles.z), math.sin(angles.z)
+    last = z * (cosine / max(cosine * cosine, _LEAST_COSINE * _LEAST_COSINE))
+    return Mat(nodded * c + y * s, y * c - nodded * s, x * sine + z * cosine), Mat(x - last * sine, y, last)
+
+
+@inline
+def _euler_angles(angles: Vec, marks: Mat) -> tuple[Vec, Mat]:
+    """By Newton's method from the last ones, so that they count whole turns."""
+    for _ in range(3):
+        turned, rates = _euler(angles)
+        miss = cross(turned.x, marks.x) + cross(turned.y, marks.y) + cross(turned.z, marks.z)
+        angles += apply(rates, miss * 0.5)
+    return angles, rates
+
+
+@inline
 def _load(t: _Table, nodal: Nodal, end: int, force: Vec, moment: Vec) -> None:
     if t.rows[end, 0] >= 0:
         add_vec(nodal.force, t.rows[end, 0], force)
@@ -208,7 +247,18 @@ def _resist(t: _Table, nodal: Nodal, dt: float) -> tuple[float, float]:
         gap = apply(axes, reach - apply(turn_a, vec_at(t.arms, 2 * i)))
         angles = Vec(t.state[6 * i + 3, TRAVEL], t.state[6 * i + 4, TRAVEL], t.state[6 * i + 5, TRAVEL])
         pull, sliding, drag = _three(t, 6 * i, gap, dt)
-        torque, turning, swirl = _three(t, 6 * i + 3, angles + apply(axes, angle_b - angle_a), dt)
+        marks = Mat(
+            apply(axes, apply(turn_b, vec_at(t.marks, 3 * i))),
+            apply(axes, apply(turn_b, vec_at(t.marks, 3 * i + 1))),
+            apply(axes, apply(turn_b, vec_at(t.marks, 3 * i + 2))),
+        )
+        if dot(marks.x, marks.x) > 0.0:
+            angles, rates = _euler_angles(angles, marks)
+        else:
+            angles += apply(axes, angle_b - angle_a)
+            rates = rotation_matrix(1.0, Vec(0.0, 0.0, 0.0))
+        torque, turning, swirl = _three(t, 6 * i + 3, angles, dt)
+        torque = apply_transpose(rates, torque)
         stored, damped = stored + sliding + turning, damped + drag + swirl
         force, moment = -apply_transpose(axes, pull), -apply_transpose(axes, torque)
         _load(t, nodal, 2 * i, -force, -moment - cross(reach, force))

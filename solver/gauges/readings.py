@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...numerics.arrays import Flags, Floats
+from ...numerics.arrays import Flags, Floats, Ints
 from ...numerics.errors import InputError
 from ...numerics.state import State
 from ..assembly.nodal import Nodal
@@ -19,7 +19,17 @@ from ..elements.group import ALIVE, ElementGroup
 from ..forces.springs import LinearSpring
 from ..mesh.indexed import Mesh, place_of
 from ..model.contacts import Contact
-from ..model.gauges import Acceleration, Crack, Displacement, Force, Reaction, Rotation, Strain, Velocity
+from ..model.gauges import (
+    Acceleration,
+    Crack,
+    Displacement,
+    Force,
+    Reaction,
+    Rotation,
+    Strain,
+    Torque,
+    Velocity,
+)
 from ..model.selections import unit_vector
 from .places import Spot, flip_of, locate, mean_of, nearest_bar, parts_named
 
@@ -95,11 +105,14 @@ class Gauges:
             Strain: self._strain,
             Crack: self._crack,
             Reaction: self._reaction,
+            Torque: self._torque,
             Force: self._force,
         }
         for name, gauge in self._mesh.model.gauges.items():
             refuse_name(name, place_of(gauge))
-            kind = self.impulses if isinstance(gauge, Acceleration | Reaction | Force) else self.values
+            kind = (
+                self.impulses if isinstance(gauge, Acceleration | Reaction | Torque | Force) else self.values
+            )
             kind[name] = makers[type(gauge)](gauge, place_of(gauge))
         self._sums, self._last = np.zeros((2, len(self._rates)))
 
@@ -251,7 +264,7 @@ class Gauges:
         return read
 
     def _reaction(self, gauge: Reaction, place: str) -> Callable[[], float]:
-        structure, force, way = self._structure, self._nodal.force, unit_vector(gauge.direction)
+        structure, way = self._structure, unit_vector(gauge.direction)
         rows = structure.rows(structure.targets(gauge.on, place), turning=False)
         springs = [
             (own, float(unit_vector(item.direction) @ (way * self._whole)))
@@ -266,17 +279,35 @@ class Gauges:
                 f"nothing holds or drives {gauge.on!r} in the gauge's direction, so it has no reaction.",
                 place,
             )
-        row, factors = rows[entry], (way * self._whole)[axis]
-        weights = np.zeros((structure.layout.rows, 3))
+        integral = self._borne(rows[entry], axis, (way * self._whole)[axis])
+        return lambda: integral() + sum(factor * own.impulses()["fn"] for own, factor in springs)
+
+    def _torque(self, gauge: Torque, place: str) -> Callable[[], float]:
+        structure, controls, way = self._structure, self._mesh.model.controls, unit_vector(gauge.direction)
+        rows = structure.rows(structure.targets(gauge.on, place), turning=True)
+        entry, axis = np.nonzero(self._held[rows] & (way != 0))
+        if not len(entry):
+            raise InputError(
+                f"nothing holds or drives a rotation of {gauge.on!r} about the gauge's axis.", place
+            )
+        # A mirror keeps only the moment about its own normal.
+        way = way * controls._copies() * (controls._mirrors().sum() == controls._mirrors())
+        return self._borne(rows[entry], axis, way[axis])
+
+    def _borne(self, row: Ints, axis: Ints, factors: Floats) -> Callable[[], float]:
+        """The impulse of what holds or drives these freedoms. A body keeps its own account of its spin."""
+        force, bodies, weights = self._nodal.force, self._bodies, np.zeros((self._structure.layout.rows, 3))
         weights[row, axis] = factors
+        spins, factors = weights[bodies.row + 1], factors * ~np.isin(row, bodies.row + 1)
+        turns = spins.any()
 
         def rate(fixed: Flags, motions: Motions) -> float:
             held = -float((force[row, axis] * fixed[row, axis] * factors).sum())
             held += self._equations.weighted_reaction(weights) if self._equations else 0.0
+            held += float((bodies.reaction * spins).sum()) if turns else 0.0
             return held + motions.weighted_reaction(weights) if motions else held
 
-        integral = self._integral(rate)
-        return lambda: integral() + sum(factor * own.impulses()["fn"] for own, factor in springs)
+        return self._integral(rate)
 
     def _force(self, gauge: Force, place: str) -> Callable[[], float]:
         signs, way = contacts_of(self._mesh, gauge.on, place), unit_vector(gauge.direction) * self._whole

@@ -39,6 +39,7 @@ class Constraints:
 
         breaks = any(any(tie._strengths()) for tie in structure.mesh.model.ties)
         self._tiebreak = Tiebreak(structure, lists, self.mpcs) if self.mpcs and breaks else None
+        self.cohesion = self._tiebreak.cohesion if self._tiebreak else None
         items = items_of(structure.mesh.model)
         self.equations = Equations(structure, nodal, bodies, items) if items else None
 
@@ -109,6 +110,17 @@ class Constraints:
             energies.spin, work = rotate_bodies(self.bodies, nodal, last_dt, dt)
             energies.external += work
             timer.book("rigid bodies")
+
+    def lead_of_work(self, actions: Actions, last_dt: float) -> float:
+        """What driven motion has put into the kinetic energy at this whole step, beyond its summed work.
+
+        That energy is of the mean of two velocities, and so greater by m·(a·dt)²/8 than the sum implies.
+        """
+        nodal, bodies = self._nodal, self.bodies
+        lead = float((bodies.reaction * nodal.force[bodies.row + 1, :3]).sum()) if len(bodies.row) else 0.0
+        lead += actions.motions.force_times_acceleration(nodal) if actions.motions else 0.0
+        lead += self.equations.force_times_acceleration() if self.equations else 0.0
+        return lead * last_dt * last_dt / 8
 
     def joined_rows(self) -> Flags:
         """The rows of nodes that are welded, tied or embedded, with the centres of bodies that have such."""

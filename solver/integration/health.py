@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ...materials import Hydrodynamic
 from ...numerics.arrays import Floats
 from ...numerics.state import State
 from ..elements.group import ALIVE, HOURGLASS, INTERNAL, STEP
@@ -172,7 +173,8 @@ class Health:
         if self.hourglass_ratio > HOURGLASS_RATIO_LIMIT:
             warnings.append(
                 f"Hourglass energy reached {self.hourglass_ratio:.1%} of internal energy, above "
-                f"{HOURGLASS_RATIO_LIMIT:.0%}. The results depend on the hourglass control: refine the mesh."
+                f"{HOURGLASS_RATIO_LIMIT:.0%}. The results depend on the hourglass control: "
+                + _hourglass_cure(system)
             )
         for group in system.elements.groups.values():
             said = group.part.material.state_warnings(group.law_field)
@@ -185,3 +187,13 @@ class Health:
                 )
         warnings += system.scaling.warnings() if system.scaling else []
         return warnings + system.constraints.warnings()
+
+
+def _hourglass_cure(system: System) -> str:
+    part = max(system.elements.groups.values(), key=lambda group: group.get(HOURGLASS).sum()).part
+    if isinstance(part.material, Hydrodynamic):
+        return (
+            f"it is all that resists the flow of part {part.name!r}, which has no strength. Give that an "
+            "hourglass_coefficient of 0.001 or less."
+        )
+    return f"refine the mesh, first in part {part.name!r}."

@@ -82,6 +82,7 @@ class System:
         self.easing = Easing(self.impact.interfaces if model.controls.stable_step == "mesh" else {})
         for stage in self.stages.values():
             stage.springs.update({"bond": self.constraints.bond} if self.constraints.bond else {})
+            stage.springs.update({"cohesion": self.constraints.cohesion} if self.constraints.cohesion else {})
         add_devices(structure, self.elements.groups, self.stages)
         if self.sections and self.constraints.mpcs:
             self.sections.find_cut_constraints(self.constraints.mpcs)
@@ -152,7 +153,7 @@ class System:
         self.easing.follow(strain_energy, may_change=not long or long.is_due)
         self.external_forces(self._every_step.loads, last_dt)
         if self.impact.mass_damping:
-            self.energies.damping += self.impact.mass_damping.apply(self.nodal, last_dt)
+            self.energies.damping += self.impact.mass_damping.apply(self.nodal, self.clock.time, last_dt)
         self.stable_step.settle(
             mesh_step, sum_forces_on_bodies(bodies, self.nodal) if len(bodies.row) else math.inf
         )

@@ -1,6 +1,6 @@
 """The Model's supports, prescribed motions, initial velocities, loads and damping."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, StrictInt, model_validator
 
@@ -38,12 +38,14 @@ class Support(_Guide):
 
 
 class Motion(_Guide):
-    """Drives one freedom: its displacement or velocity is `value` times the curve."""
+    """Drives one freedom: its displacement, velocity or acceleration is `value` times the curve."""
 
     on: Selection = Field(description=ON)
     freedom: Freedom = Field(description="The freedom driven: x, y, z, rx, ry or rz")
-    kind: Literal["displacement", "velocity"] = Field(description="What is given: displacement or velocity")
-    value: Number = Field(description="The amount: m, m/s, rad or rad/s")
+    kind: Literal["displacement", "velocity", "acceleration"] = Field(
+        description="What is given: displacement, velocity or acceleration"
+    )
+    value: Number = Field(description="The amount: m or rad, or their rates")
     curve: str | None = Field(default=None, description=CURVE)
 
     centre: Point | None = Field(
@@ -59,7 +61,14 @@ class Motion(_Guide):
             raise ValueError("'centre' is for a rotation. Remove it, or drive rx, ry or rz")
         if self.radial == "free" and not self.centre:
             raise ValueError("'radial' needs a 'centre'. Add one")
+        if self.kind == "acceleration" and (self.centre or self.stage == "preload"):
+            raise ValueError(
+                "an acceleration takes no 'centre', and does nothing in a preload. Give a velocity"
+            )
         return self
+
+    def _is_plain(self) -> bool:
+        return self.kind != "acceleration" and super()._is_plain()
 
     @model_validator(mode="before")
     @classmethod
@@ -68,8 +77,9 @@ class Motion(_Guide):
         if not isinstance(text, str):
             return values
         unit = "rad" if values.get("freedom") in ("rx", "ry", "rz") else "m"
+        per = {"velocity": "/s", "acceleration": "/s^2"}.get(str(values.get("kind")), "")
         try:
-            return values | {"value": to_si(text, unit + ("/s" if values.get("kind") == "velocity" else ""))}
+            return values | {"value": to_si(text, unit + per)}
         except ValueError as error:
             raise ValueError(f"value = {text!r}: {error}") from None
 
@@ -156,3 +166,16 @@ class Damping(Staged):
     ratio: Number = Field(ge=0, le=1, description="Share of critical damping at the frequency")
     frequency: Frequency = Field(gt=0, description="The frequency at which the ratio holds")
     on: Names | None = Field(default=None, description="Parts by name; all deformable parts if left out")
+    curve: str | None = Field(default=None, description="Name of the curve that scales mass damping in time")
+    factors: tuple[Annotated[Number, Field(ge=0)], ...] | None = Field(
+        default=None,
+        min_length=6,
+        max_length=6,
+        description="On mass damping along x, y and z, and about them",
+    )
+
+    @model_validator(mode="after")
+    def _is_of_mass(self) -> Self:
+        if self.kind != "mass" and (self.curve or self.factors):
+            raise ValueError("only mass damping takes a 'curve' or 'factors'. Remove them")
+        return self

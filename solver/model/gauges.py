@@ -87,6 +87,13 @@ class Reaction(_Gauge):
     direction: Way = Field(description=f"The way in which it reads positive: {WAY}")
 
 
+class Torque(_Gauge):
+    """The moment that supports and driven motion put on the rotations of some nodes or rigid bodies."""
+
+    on: Names = Field(description="Parts or sets, by name")
+    direction: Way = Field(description=f"The axis, by the right-hand rule: {WAY}")
+
+
 class Force(_Gauge):
     """The force that a part puts on what it touches, through the contacts that have it alone on one side."""
 
@@ -94,4 +101,4 @@ class Force(_Gauge):
     direction: Way = Field(description=f"The way in which it reads positive: {WAY}")
 
 
-Gauge = Displacement | Velocity | Acceleration | Rotation | Strain | Crack | Reaction | Force
+Gauge = Displacement | Velocity | Acceleration | Rotation | Strain | Crack | Reaction | Torque | Force

@@ -5,9 +5,11 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, StrictInt, model_validator
 
 from ...numerics.parameters import Parameters
-from ...numerics.units import Force, Length, Mass, MomentOfInertia, Number, Stress, Time
+from ...numerics.units import Force, Length, Mass, MomentOfInertia, Number, Stress, Time, Unit
 from .bond import Bond
 from .selections import ON, Names, Point, Selection
+
+_Toughness = Annotated[float, Unit("N/m"), Field(gt=0)]
 
 
 class Inertia(Parameters):
@@ -82,12 +84,31 @@ class Tie(Parameters):
     exponents: tuple[Annotated[Number, Field(gt=0)], Annotated[Number, Field(gt=0)]] = Field(
         default=(2.0, 2.0), description="On tension and shear over their strengths, which add up to 1"
     )
+    opening: Length | None = Field(
+        default=None, gt=0, description="Makes a broken tie soften, until it has come this far apart"
+    )
+    fracture_energies: tuple[_Toughness, _Toughness] | None = Field(
+        default=None, description="Likewise, until it has taken this work by area, in tension and in shear"
+    )
+    mixing: Number = Field(
+        default=1.0,
+        description="Exponent of the power law between them; if negative, Benzeggagh and Kenane's",
+    )
 
     @model_validator(mode="after")
     def _breaks_in_one_way(self) -> Self:
         if (self.normal_stress or self.shear_stress) and (self.normal_force or self.shear_force):
             raise ValueError("its strengths are given both as stresses and as forces. Keep one kind")
+        if self.opening and self.fracture_energies:
+            raise ValueError("'opening' and 'fracture_energies' are both given. Keep one")
+        if self._softens() and not (self.normal_stress and self.shear_stress):
+            raise ValueError("a tie that softens needs a 'normal_stress' and a 'shear_stress'. Add them")
+        if not self.mixing or (self.mixing != 1 and not self.fracture_energies):
+            raise ValueError("'mixing' needs 'fracture_energies', and may not be zero")
         return self
+
+    def _softens(self) -> bool:
+        return bool(self.opening or self.fracture_energies)
 
     def _strengths(self) -> tuple[float | None, float | None]:
         return self.normal_stress or self.normal_force, self.shear_stress or self.shear_force

@@ -9,7 +9,7 @@ from pydantic import Field, StrictInt, model_validator
 from ...numerics.arrays import Floats
 from ...numerics.parameters import Parameters
 from ...numerics.units import Force, Length, Moment, Speed, Spin, Stiffness, Time, Unit
-from .selections import BY_PLACE, ON, Direction, Freedom, Point, Selection
+from .selections import BY_PLACE, ON, ZERO, Direction, Freedom, Point, Selection
 from .stages import Staged
 
 Angle = Annotated[float, Unit("rad")]
@@ -143,6 +143,10 @@ class Bushing(_Link):
     rx: Twist | None = Field(default=None, description="About its x axis")
     ry: Twist | None = Field(default=None, description="About its y axis")
     rz: Twist | None = Field(default=None, description="About its z axis")
+    euler_angles: tuple[Angle, Angle, Angle] | None = Field(
+        default=None,
+        description="Makes its angles turns about x, the new y and the new z, which start at these",
+    )
 
     @model_validator(mode="after")
     def _resists(self) -> Self:
@@ -151,6 +155,12 @@ class Bushing(_Link):
         if not any(self._laws()):
             raise ValueError("it resists nothing. Give one of x, y, z, rx, ry and rz")
         return self
+
+    def _second_axes(self) -> Floats:
+        """Those that `on` carries, at the start."""
+        from scipy.spatial.transform import Rotation
+
+        return np.asarray(Rotation.from_euler("XYZ", self.euler_angles or ZERO).as_matrix().T @ self._axes())
 
     def _laws(self) -> list[Slide | Twist | None]:
         return [self.x, self.y, self.z, self.rx, self.ry, self.rz]

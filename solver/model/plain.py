@@ -73,6 +73,7 @@ KINDS: dict[str, type] = {
     "strain-gauge": gauges.Strain,
     "crack-gauge": gauges.Crack,
     "reaction-gauge": gauges.Reaction,
+    "torque-gauge": gauges.Torque,
     "force-gauge": gauges.Force,
     "solid": sections.Solid,
     "shell": sections.Shell,

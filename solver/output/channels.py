@@ -128,7 +128,7 @@ def _energies(system: System, motion: Motion) -> list[float]:
         contact,
         e.damping,
         e.eroded,
-        e.external,
+        e.external + system.constraints.lead_of_work(system.impact, system.clock.last_dt),
         friction,
     ]
 

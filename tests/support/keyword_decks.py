@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from impactfe import solver
 from impactfe.formats import read_keywords
 from impactfe.numerics import InputError
 from impactfe.numerics.parameters import Parameters
@@ -45,6 +46,13 @@ plate
 2,2,11,12,13,14
 """
 RAMP = "*DEFINE_CURVE\n1\n0,0\n1,2\n"
+STEADY = "*DEFINE_CURVE\n2\n0,1\n9,1\n"
+ENDS = "*SET_NODE\n1\n1,2,3,4\n*SET_NODE\n2\n5,6,7,8\n"
+# A held rigid sheet, part 2, with nodes on the cube's edge from node 1 to node 4.
+FRAME = (
+    PLATE.replace("*MAT_ELASTIC\n2,7850,2.1e11,0.3\n", "*MAT_RIGID\n2,7850,2.1e11,0.3\n1,7,7\n\n")
+    + "*NODE\n21,0,0,0\n24,0,1,0\n*CONSTRAINED_EXTRA_NODES_NODE\n2,21\n2,24\n"
+)
 
 
 def cube(more="", material=STEEL):
@@ -61,6 +69,10 @@ def refusal(folder, text, **options):
     with pytest.raises(InputError) as caught:
         read(folder, text, **options)
     return str(caught.value).replace(f"{folder}/", "")
+
+
+def history_of(folder, text, **options):
+    return solver.run(read(folder, text, **options).model).history
 
 
 def nodes_of(model, selection):

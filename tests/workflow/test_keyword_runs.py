@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 import pytest
-from keyword_decks import PLATE, SHARED, cube, needs_shared
+from keyword_decks import PLATE, RAMP, SHARED, cube, needs_shared
 
 from impactfe import solver, workflow
 from impactfe.cli import main
@@ -42,7 +42,7 @@ def test_a_deck_runs_in_its_own_units(tmp_path, capsys):
 
 def test_calc_converts_a_run_whose_deck_names_its_units(tmp_path):
     text = cube(
-        "*CONTROL_UNITS\nmm,ms,kg\n*INITIAL_VELOCITY\n\n0,0,-10\n*RIGIDWALL_PLANAR\n\n0,0,0,0,0,1\n",
+        "*CONTROL_TIMESTEP\n0,0.3\n*CONTROL_UNITS\nmm,ms,kg\n*INITIAL_VELOCITY\n\n0,0,-10\n*RIGIDWALL_PLANAR\n\n0,0,0,0,0,1\n",
         "*MAT_ELASTIC\n1,7.85e-6,210,0.3\n",
     )
     results = workflow.run(deck(tmp_path, text), out=tmp_path / "out", end_time="4 us", report=False)
@@ -188,10 +188,28 @@ def test_the_sample_decks_read_unedited(name, nodes, elements):
     assert (found.nodes, found.elements, found.mixed_units, found.loose_nodes) == (nodes, elements, [], 0)
 
 
-@needs_shared
-def test_the_sample_brick_follows_its_pressure():
+def test_a_brick_follows_its_pressure(tmp_path):
     """The true stress is the pressure, and the logarithmic strain is that over E."""
-    history = solver.run(
-        read_keywords(SHARED / "one-element-load/one-element-loadcontrol.k", end_time=0.2).model
-    ).history
+    cards = "*LOAD_SEGMENT\n1,1.05e11,0,5,6,7,8\n*CONSTRAINED_GLOBAL\n3,0,3\n*DATABASE_HISTORY_NODE\n5\n"
+    history = solver.run(read_keywords(deck(tmp_path, cube(cards + RAMP)), end_time=0.2).model).history
     assert history["node.5.uz"][-1] == pytest.approx(np.expm1(-0.2), rel=2e-3)
+
+
+def test_one_brick_that_rings_has_an_energy_error_that_goes_with_the_steps_square(tmp_path):
+    """All its motion is in the mesh's highest mode, which the stable step does not resolve."""
+
+    def error(scale):
+        return solver.run(
+            read_keywords(deck(tmp_path, f"*CONTROL_TIMESTEP\n0,{scale}\n{DROP}")).model
+        ).energy_error
+
+    assert error(0.1) == pytest.approx(error(0.3) / 9, rel=0.3)
+    assert error(0.3) < 0.02
+
+
+def test_a_fluids_hourglass_energy_is_laid_to_its_coefficient(tmp_path):
+    fluid = "*MAT_NULL\n1,1000\n*EOS_GRUNEISEN\n1,1500\n\n"
+    cards = "*INITIAL_VELOCITY_NODE\n1,1\n2,-1\n3,1\n4,-1\n5,1\n6,-1\n7,1\n8,-1\n"
+    path = deck(tmp_path, cube(cards, fluid).replace("cube\n1,1,1", "cube\n1,1,1,1"))
+    warnings = workflow.run(path, out=tmp_path / "out", report=False).summary["warnings"]
+    assert re.search("part 'cube', which has no strength.*QM of", " ".join(warnings))

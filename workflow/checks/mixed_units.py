@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ...formats.keyword.units import COMMON, Units
-from ...materials import Null
+from ...materials import Hydrodynamic, Null
 from ...solver import Model, Part
 from ...solver.mesh.indexed import is_rigid, place_of
 
@@ -19,7 +19,11 @@ _SIZES = (1e-4, 2e3)
 def mixed_units(model: Model, units: Units | None) -> list[str]:
     """`units` are those that the model is known to be in, if any."""
     warnings, systems = [], [units] if units else list(COMMON)
-    parts = [part for part in model.parts if not is_rigid(part) and not isinstance(part.material, Null)]
+    parts = [
+        part
+        for part in model.parts
+        if not is_rigid(part) and not isinstance(part.material, Null | Hydrodynamic)
+    ]
     witness = None
     for part in parts:
         values = f"a density of {part.material.density:g} and a modulus of {part.material.moduli().young:g}"

@@ -117,12 +117,12 @@ LOADS = [
     ),
     keyword(
         "DAMPING_GLOBAL",
-        "Constant mass damping of everything",
+        "Mass damping of everything",
         "lcid:curve valdmp:rate stx sty stz srx sry srz",
     ),
     keyword(
         "DAMPING_PART_MASS",
-        "Constant mass damping",
+        "Mass damping",
         "on:int lcid:curve sf=1 flag:int",
         Card("stx sty stz srx sry srz", when=lambda r: r.flag),
         options="SET",
@@ -160,28 +160,32 @@ CONTACTS = [
         "AUTOMATIC_SURFACE_TO_SURFACE SURFACE_TO_SURFACE AUTOMATIC_ONE_WAY_SURFACE_TO_SURFACE "
         "ONE_WAY_SURFACE_TO_SURFACE AUTOMATIC_BEAMS_TO_SURFACE",
         "Two surfaces, always in both directions",
-        options="MORTAR",
+        options="MORTAR SMOOTH",
     ),
-    _contact("AUTOMATIC_NODES_TO_SURFACE NODES_TO_SURFACE", "Nodes against a surface"),
+    _contact("AUTOMATIC_NODES_TO_SURFACE NODES_TO_SURFACE", "Nodes against a surface", options="SMOOTH"),
+    _contact("CONSTRAINT_SURFACE_TO_SURFACE", "Two surfaces, by a penalty", "~kpf"),
+    _contact("CONSTRAINT_NODES_TO_SURFACE", "Nodes against a surface, by a penalty", "~kpf"),
     _contact(
-        "AUTOMATIC_SINGLE_SURFACE SINGLE_SURFACE AUTOMATIC_GENERAL AUTOMATIC_GENERAL_INTERIOR",
+        "AUTOMATIC_SINGLE_SURFACE SINGLE_SURFACE AUTOMATIC_GENERAL AUTOMATIC_GENERAL_INTERIOR SINGLE_EDGE",
         "A surface against itself",
-        options="MORTAR",
+        options="MORTAR SMOOTH",
     ),
     _contact("ERODING_SURFACE_TO_SURFACE", "Two surfaces, with the faces that erosion lays bare", _ERODING),
     _contact("ERODING_NODES_TO_SURFACE", "Nodes against such a surface", _ERODING),
     _contact("ERODING_SINGLE_SURFACE", "Such a surface against itself", _ERODING),
     _contact(
         "TIED_SURFACE_TO_SURFACE TIED_NODES_TO_SURFACE TIED_SHELL_EDGE_TO_SURFACE "
-        "TIED_SHELL_EDGE_TO_SOLID SPOTWELD",
+        "TIED_SHELL_EDGE_TO_SOLID SPOTWELD SPOTWELD_WITH_TORSION",
         "Nodes tied to the faces near them",
         options="OFFSET CONSTRAINED BEAM",
     ),
     _contact(
         "AUTOMATIC_SURFACE_TO_SURFACE_TIEBREAK AUTOMATIC_ONE_WAY_SURFACE_TO_SURFACE_TIEBREAK",
-        "A contact whose touching nodes are tied until a stress breaks them free: options 1 to 3",
-        "option:int nfls:stress sfls:stress ~param ~eraten ~erates ~ct2cn ~cn",
+        "A contact whose touching nodes are tied until a stress breaks them free: at once with "
+        "options 2 and 3, or softening with 6 to 11",
+        "option:int nfls:stress sfls:stress param eraten:stiff erates:stiff ~ct2cn ~cn",
     ),
+    _contact("TIED_SURFACE_TO_SURFACE_FAILURE", "The same, at once", "nfls:stress sfls:stress"),
     _contact(
         "TIEBREAK_SURFACE_TO_SURFACE",
         "The same",
@@ -283,6 +287,23 @@ JOINTS = [
         "Nodes that share translations",
         Card("~cnsid:other", when="ID"),
         "nsid:set dof:int tf:time=1e20",
+    ),
+    keyword(
+        "CONSTRAINED_LINEAR_GLOBAL",
+        "Two nodes that move alike in one freedom",
+        "~lcid:other",
+        Card("nid:node dof:int coef", listed=True),
+    ),
+    keyword(
+        "CONSTRAINED_LINEAR",
+        "The same, in its old form",
+        "num:int",
+        Card("nid:node dof{1-6}:int coef", times=lambda r: r.num),
+    ),
+    keyword(
+        "CONSTRAINED_SHELL_TO_SOLID",
+        "A shell's node and a row of a solid's nodes, as a rigid body",
+        "nid:node nsid:set",
     ),
     *(
         keyword(

@@ -30,7 +30,7 @@ CONTROLS = [
     ),
     keyword(
         "CONTROL_TIMESTEP",
-        "The step's scale and limit, mass scaling, and removal of elements by their step",
+        "The step's scale and limit, mass scaling, softer shells, and removal of elements by their step",
         "?dtinit:time tssfac=0.9 ?isdo:int tslimt:time dt2ms:time lctm:curve erode:int ms1st:int",
         "!dt2msf !dt2mslc:curve imscl:int - - ~rmscl ?emscl ?ihdo:int",
         alone=True,
@@ -45,6 +45,7 @@ CONTROLS = [
         "CONTROL_HOURGLASS",
         "Hourglass control of parts that have none of their own",
         "ihq:int=1 qh=0.1",
+        options="936",
         alone=True,
     ),
     keyword(

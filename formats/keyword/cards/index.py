@@ -56,10 +56,13 @@ _ACTING = ("MAT_ADD", "MAT_NONLOCAL", "DEFINE_CURVE_TRIM", "DEFINE_CURVE_FEEDBAC
 HARMLESS = (
     "DATABASE_",
     "CONTROL_ACCURACY",
+    "CONTROL_ADAPSTEP",
+    "CONTROL_ADAPTIVE",
     "CONTROL_ALE",
     "CONTROL_CHECK",
     "CONTROL_CPU",
     "CONTROL_DEBUG",
+    "CONTROL_FREQUENCY",
     "CONTROL_IMPLICIT_AUTO",
     "CONTROL_IMPLICIT_DYNAMICS",
     "CONTROL_IMPLICIT_SOL",
@@ -67,6 +70,8 @@ HARMLESS = (
     "CONTROL_NONLOCAL",
     "CONTROL_OUTPUT",
     "CONTROL_PARALLEL",
+    "CONTROL_REMESHING",
+    "CONTROL_REQUIRE_REVISION",
     "CONTROL_RIGID",
     "CONTROL_SPH",
     "CONTROL_SPOTWELD_BEAM",
@@ -83,24 +88,41 @@ HARMLESS = (
 )
 # Keywords that are not read, and that act only through another that is refused.
 IDLE = (
+    *(f"BOUNDARY_{name}" for name in ("CONVECTION", "FLUX", "RADIATION", "TEMPERATURE")),
+    *(f"CONTROL_{name}" for name in ("AIRBAG", "COUPLING", "CPM", "DISCRETE_ELEMENT", "EFG", "EXPLOSIVE")),
+    *(f"CONTROL_IMPLICIT_{name}" for name in ("BUCKLE", "CONSISTENT", "EIGEN", "JOINTS", "STABIL", "TERMIN")),
+    "DEFINE_CONTACT_VOLUME",
     "DEFINE_FILTER",
     "DEFINE_FRICTION",
     "DEFINE_HEX_SPOTWELD_ASSEMBLY",
     "DEFINE_PLANE",
     "ELEMENT_SEATBELT_SENSOR",
+    "INITIAL_FOAM_REFERENCE_GEOMETRY",
+    "INITIAL_TEMPERATURE",
     "SENSOR_DEFINE",
     "SENSOR_SWITCH",
 )
 
 
+def _singulars(name: str) -> tuple[str, ...]:
+    return tuple(word.removesuffix("S") for word in name.split("_"))
+
+
+_BY_SINGULARS = {_singulars(name): keyword for name, keyword in KEYWORDS.items()}
+
+
 @functools.lru_cache(maxsize=1024)
 def look_up(name: str) -> tuple[Keyword, frozenset[str]] | None:
-    """The keyword with the longest name that the options can follow."""
-    words = name.split("_")
+    """The keyword with the longest name that the options can follow.
+
+    LS-DYNA reads only as much of a name as it needs, so old decks have a plural for a singular and back.
+    """
+    words = _singulars(name)
     for count in range(min(len(words), 10), 0, -1):
-        keyword = KEYWORDS.get("_".join(words[:count]))
-        if keyword and set(words[count:]) <= set(keyword.options):
-            return keyword, frozenset(words[count:])
+        if keyword := _BY_SINGULARS.get(words[:count]):
+            options = {option.removesuffix("S"): option for option in keyword.options}
+            if options.keys() >= set(words[count:]):
+                return keyword, frozenset(options[word] for word in words[count:])
     return None
 
 

@@ -7,7 +7,7 @@ _CSCM = ("mid:mat ro:density ?nplot:int=1 ?incre irate:int erode recov itretrc:i
 
 _PRELOADS = "f{1-3}:force f{4-6}:moment"
 MATERIALS = [
-    keyword("MAT_ELASTIC MAT_001 MAT_1", "Elastic", TITLE, f"{_ISOTROPIC} !da !db ~k"),
+    keyword("MAT_ELASTIC MAT_001 MAT_1", "Elastic", TITLE, f"{_ISOTROPIC} da db ~k"),
     keyword(
         "MAT_PLASTIC_KINEMATIC MAT_003 MAT_3",
         "Bilinear plasticity",
@@ -28,6 +28,23 @@ MATERIALS = [
         "mid:mat ro:density g:stress sigy:stress etan:stress bulk:stress",
     ),
     keyword(
+        "MAT_ISOTROPIC_ELASTIC_FAILURE MAT_013 MAT_13",
+        "The same, removed at a plastic strain or a pressure",
+        TITLE,
+        "mid:mat ro:density g:stress sigy:stress etan:stress bulk:stress",
+        "epf prf:stress !rem ~trem",
+    ),
+    keyword(
+        "MAT_ELASTIC_PLASTIC_HYDRO MAT_010 MAT_10",
+        "Bilinear plasticity with an equation of state",
+        TITLE,
+        "mid:mat ro:density g:stress sigy:stress eh:stress pc:stress fs ~charl",
+        "~eps{1-8}",
+        "~eps{9-16}",
+        "!es{1-8}",
+        "!es{9-16}",
+    ),
+    keyword(
         "MAT_POWER_LAW_PLASTICITY MAT_018 MAT_18",
         "Power-law hardening",
         TITLE,
@@ -38,7 +55,7 @@ MATERIALS = [
         "MAT_RIGID MAT_020 MAT_20",
         "Rigid, with supports at the centre of mass",
         TITLE,
-        f"{_ISOTROPIC} !n !couple ~m ~alias:text",
+        f"{_ISOTROPIC} ?n ?couple ~m ~alias:text",
         "cmo con1:int con2:int",
         "~a{1-3} ~v{1-3}",
     ),
@@ -73,14 +90,14 @@ MATERIALS = [
         "MAT_JOHNSON_COOK MAT_015 MAT_15",
         "With its damage, heated by its plastic work. Solids take an equation of state",
         TITLE,
-        "mid:mat ro:density g:stress e:stress pr dtf:time vp !rateop",
+        "mid:mat ro:density g:stress e:stress pr dtf:time vp rateop",
         "a:stress b:stress n c m tm tr epso:rate=1",
         "cp:heat pc:stress spall=2 ~it d{1-4}",
         "d5 ~c2 !erod efmin=1e-6 ?numint ~k ~eps1",
     ),
     keyword(
         "EOS_LINEAR_POLYNOMIAL EOS_001 EOS_1",
-        "For null solids and Johnson-Cook",
+        "For null solids, Johnson-Cook and material 10",
         TITLE,
         "eosid:mat c{0-3}:stress c{4-6}",
         "e0:stress v0=1",
@@ -109,6 +126,20 @@ MATERIALS = [
         TITLE,
         "mid:mat ro:density pr a:stress b:stress !ref",
         "sgl:len sw:len st:len lcid:curve",
+    ),
+    keyword(
+        "MAT_HYPERELASTIC_RUBBER MAT_077_H MAT_77_H",
+        "The same, by C10 and C01",
+        TITLE,
+        "mid:mat ro:density pr !n:int !nv:int !g !sigf !ref",
+        "c10:stress c01:stress !c11 !c20 !c02 !c30 !therml",
+        Card("!gi !betai !gj !sigfj", listed=True),
+    ),
+    keyword(
+        "MAT_BLATZ-KO_RUBBER MAT_BLATZ_KO_RUBBER MAT_007 MAT_7",
+        "Neo-Hookean rubber with the same moduli stands in",
+        TITLE,
+        "mid:mat ro:density g:stress !ref",
     ),
     keyword(
         "MAT_CRUSHABLE_FOAM MAT_063 MAT_63",
@@ -255,6 +286,12 @@ MATERIALS = [
         "MAT_SPRING_NONLINEAR_ELASTIC MAT_S04", "A spring by a curve", TITLE, "mid:mat lcd:curve !lcr:curve"
     ),
     keyword("MAT_DAMPER_NONLINEAR_VISCOUS MAT_S05", "A damper by a curve", TITLE, "mid:mat lcdr:curve"),
+    keyword(
+        "MAT_SPRING_GENERAL_NONLINEAR MAT_S06",
+        "A spring with curves for loading and unloading, which hardens isotropically",
+        TITLE,
+        "mid:mat lcdl:curve lcdu:curve beta ~tyi ~cyi",
+    ),
     keyword(
         "MAT_SPRING_INELASTIC MAT_S08",
         "A one-way spring that yields",

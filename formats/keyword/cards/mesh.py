@@ -63,12 +63,12 @@ MESH = [
     ),
     keyword(
         "ELEMENT_BEAM",
-        "Beams and trusses. An offset must be the same throughout a part",
+        "Beams and trusses. An offset or a size must be the same throughout a part",
         Card(
             "eid:elem/8 pid:part/8 n{1-3}:node/8 !rt1:int/8 !rr1:int/8 !rt2:int/8 !rr2:int/8 ~local:int/8",
             listed=True,
         ),
-        Card("!parm{1-5}/16", when="THICKNESS", listed=True),
+        Card("parm{1-5}/16", when="THICKNESS", listed=True),
         Card("wx1:len wy1:len wz1:len wx2:len wy2:len wz2:len", when="OFFSET", listed=True),
         Card("vx vy vz", when="ORIENTATION", listed=True),
     ),
@@ -101,6 +101,11 @@ MESH = [
         "~sbacid:other nid{1-3}:node ~igrav:int ~intopt:int mass:mass",
     ),
     keyword("NODE_TRANSFORM", "Moves a set of nodes", "trsid:def nsid:set ~immed:int"),
+    keyword(
+        "PART_MOVE",
+        "Shifts the nodes of a part, or of a set of parts",
+        "on:int/8 xmov:len/16 ymov:len/16 zmov:len/16 cid:def/8 ifset:int/8",
+    ),
 ]
 
 _PART_CONTACT = Card("fs fd dc:slowness vc:stress optt:len sft=1 ?ssf=1 ?cparm8", when="CONTACT")
@@ -161,7 +166,7 @@ PARTS = [
     ),
     keyword(
         "SECTION_DISCRETE",
-        "Springs and dampers in translation",
+        "Springs and dampers. Those in torsion must be elastic",
         TITLE,
         "secid:other dro:int !kd !v0:speed cl:len !fd:len",
         "!cdl:len !tdl:len",
@@ -222,6 +227,19 @@ DEFINITIONS = [
         Card("a/20 o/20", listed=True),
     ),
     keyword(
+        "DEFINE_CURVE_SMOOTH",
+        "A speed that rises and falls as a sine, and is steady between",
+        TITLE,
+        "lcid:curve sidr:int dist tstart tend trise vmax",
+    ),
+    keyword(
+        "DEFINE_CURVE_FUNCTION",
+        "An expression in TIME and parameters",
+        TITLE,
+        "lcid:curve sidr:int ~sfa ~sfo ~offa ~offo ~dattyp",
+        Card("expression:text/80", listed=True),
+    ),
+    keyword(
         "DEFINE_TABLE",
         "A curve for each value: those that follow it, or those that it names",
         TITLE,
@@ -246,7 +264,7 @@ DEFINITIONS = [
     keyword("DEFINE_VECTOR", "A direction", TITLE, "vid:def xt yt zt xh yh zh cid:def"),
     keyword(
         "DEFINE_SD_ORIENTATION",
-        "The fixed direction of a spring",
+        "The direction of a spring: fixed, or by two nodes of a rigid body at its end",
         TITLE,
         "vid:def iop:int xt yt zt nid1:node nid2:node",
     ),

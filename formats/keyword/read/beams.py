@@ -3,6 +3,7 @@
 LS-DYNA's axes are r along the beam, s towards its third node, and t = r × s. Ours are x, y and z = x × y.
 """
 
+import copy
 import math
 from typing import Any, NamedTuple
 
@@ -21,11 +22,14 @@ from ..cards.meanings import (
     WEB_ALONG_S,
     polar_moment,
 )
+from ..syntax.findings import Unsupported
 from ..syntax.records import Record
 from .draft import Draft
 
 # Of the section's size: how far the offsets in one part may differ.
 _SAME_OFFSET = 1e-3
+# What PARM1 to PARM5 stand for, by form.
+_OWN_SIZES = dict.fromkeys((1, 4, 5, 9, 11), "ts1 ts2 tt1 tt2") | {2: "a iss itt j sa", 3: "a"}
 
 
 class _Section(NamedTuple):
@@ -74,6 +78,23 @@ def beam_section(draft: Draft, record: Record, material: Material, rows: Ints) -
     y, z = (float(f"{each + 0.0:.14g}") for each in offset)
     section = Beam(**made.values, offset=(y, z), origin=record.place())
     return section, made.axes[0] @ frames[:, 1:]
+
+
+def with_own_sizes(draft: Draft, section: Record, rows: Ints) -> Record:
+    """Those of *ELEMENT_BEAM_THICKNESS replace the section's."""
+    beams = draft.mesh.elements["beam"]
+    given = np.column_stack([beams.column(f"parm{n + 1}")[rows] for n in range(5)])
+    if not given.any():
+        return section
+    if section.elform not in _OWN_SIZES or (given != given[0]).any():
+        text = "sizes that differ within a part, or those of a discrete beam, are not supported."
+        raise Unsupported(f"*ELEMENT_BEAM_THICKNESS: {text}", beams.locate(rows[0])[1])
+    file, fields, section = beams.locate(rows[0])[0].inclusion, section.keyword.fields, copy.copy(section)
+    sizes = zip(_OWN_SIZES[section.elform].split(), given[0].tolist(), strict=False)
+    section.values = section.values | {
+        key: size * file.factor(fields[key].kind) for key, size in sizes if size
+    }
+    return section
 
 
 def with_rupture(draft: Draft, material: Record, card: Record, section: Any) -> Any:

@@ -77,6 +77,8 @@ class Supports:
             with self._deck.attempt(card):
                 self._from_card(card)
         self._from_nodes_of_bodies()
+        if self._stage == "both":
+            self._deck.each(self._give_way, "BOUNDARY_PRESCRIBED_MOTION")
         self._fixed[~draft.turning, 3:] = False
         patterns = (self._fixed @ 2 ** np.arange(6)) * (draft.live & (draft.body == 0))
         for pattern in np.unique(patterns[patterns > 0]):
@@ -85,6 +87,20 @@ class Supports:
             self._add(draft.selection(rows, record), self._fixed[rows[0]], record)
         for body, (held, record) in self._bodies.items():
             self._add(draft.bodies[body], held, record)
+
+    def _give_way(self, motion: Record) -> None:
+        """A freedom that is both held and driven for the whole run is driven."""
+        draft = self._draft
+        if motion.dof not in (1, 2, 3, 5, 6, 7) or motion.birth or motion.death < draft.end_time:
+            return
+        freedom, rows = motion.dof - 1 - motion.dof // 4, _driven_rows(draft, motion)
+        bodies = [self._bodies[body][0] for body in set(draft.body[rows].tolist()) & self._bodies.keys()]
+        rows = rows[(draft.body[rows] == 0) & (draft.turning if freedom > 2 else draft.live)[rows]]
+        if self._fixed[rows, freedom].any() or any(held[freedom] for held in bodies):
+            self._deck.warn(motion, "dof", "a support holds this freedom too, and is taken to give way.")
+        self._fixed[rows, freedom] = False
+        for held in bodies:
+            held[freedom] = False
 
     def _add(self, on: Any, held: Flags, record: Record, **own: Any) -> None:
         if held.any():
@@ -226,24 +242,46 @@ def note_global_axes(draft: Draft, record: Record) -> None:
         draft.deck.warn(record, "", "its freedoms stay in the global axes, though its file is turned.")
 
 
+def _driven_rows(draft: Draft, record: Record) -> Ints:
+    if "RIGID" in record.options:
+        return np.flatnonzero(draft.body == draft.body_named(record, "on"))
+    rows = draft.nodes_named(record)
+    return rows[draft.live[rows]]
+
+
+def _with_whole_bodies(draft: Draft, record: Record, rows: Ints, turning: bool) -> Ints:
+    """A node turns as its rigid body does, and moves so too if that cannot turn."""
+    for body in np.unique(draft.body[rows][draft.body[rows] > 0]).tolist():
+        own = np.flatnonzero(draft.body == body)
+        is_guided = any(
+            item.on == draft.bodies[body] and item._is_plain() and set(FREEDOMS[3:]) <= set(item.fixed)
+            for item in draft.items["supports"]
+        )
+        if not (turning or is_guided or np.isin(own, rows).all()):
+            text = (
+                "motion of some nodes of a rigid body that can turn is not supported. Use the RIGID option."
+            )
+            raise record.unsupported("on", text)
+        rows = np.append(rows, np.setdiff1d(own, rows))
+    return rows
+
+
 def add_motion(draft: Draft, record: Record) -> None:
     if draft.never_acts(record, "birth", "death"):
         return None
     own: dict[str, Any] = draft.lifetime(record)
     turning, direction = _direction(draft, record)
+    rows = _driven_rows(draft, record)
     if "RIGID" in record.options:
-        body = draft.body_named(record, "on")
-        rows, on = np.flatnonzero(draft.body == body), draft.bodies[body]
+        on = draft.bodies[draft.body_named(record, "on")]
     else:
-        rows = draft.nodes_named(record)
-        rows = rows[draft.live[rows]]
         if not len(rows):
             return draft.deck.warn(record, "on", "none of its nodes is on an element, so it moves nothing.")
-        bodies = np.unique(draft.body[rows])
-        if np.isin(draft.body, bodies[bodies > 0]).sum() > np.count_nonzero(draft.body[rows]):
-            raise record.unsupported(
-                "on", "motion of some nodes of a rigid body is not supported. Use the RIGID option."
-            )
+        if turning and abs(record.dof) < 9 and not (turns := (draft.turning | (draft.body > 0))[rows]).all():
+            draft.deck.warn(record, "dof", f"{(~turns).sum()} of its nodes have no rotation to drive.")
+            if not len(rows := rows[turns]):
+                return None
+        rows = _with_whole_bodies(draft, record, rows, turning)
         on = draft.selection(rows, record)
     drives_all = record.dof in (-4, -8)
     if abs(record.dof) in (9, 10, 11):
@@ -316,12 +354,11 @@ def _history(draft: Draft, record: Record, turning: bool, initial: Floats) -> tu
     if record.vad != 1:
         factor, name = curves.factor(curve, x, y)
         return "displacement" if record.vad else "velocity", record.sf * factor, name
-    if record.birth:
-        raise record.unsupported("birth", "an acceleration that begins after time zero is not supported.")
-    if np.ptp(initial) > 0:
-        raise record.unsupported(
-            "vad", "an acceleration of nodes that start at different speeds is not supported."
-        )
+    if record.birth or np.ptp(initial) > 0:
+        if abs(record.dof) in (9, 10, 11):
+            raise record.unsupported("vad", "round an axis, it must start at time zero and from one speed.")
+        factor, name = curves.factor(curve, x, y)
+        return "acceleration", record.sf * factor, name
     # The velocity is a parabola between the curve's points.
     times = np.unique(
         np.append(np.linspace(x[:-1], x[1:], _PIECES if len(x) < 1000 else 4).clip(0), [0.0, draft.end_time])

@@ -1,6 +1,7 @@
 """Contacts."""
 
 import itertools
+import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -13,12 +14,14 @@ from ..cards.conditions import CONTACTS
 from ..syntax.records import Record
 from .draft import Draft
 from .surfaces import parts_in, shell_thicknesses, surface
-from .ties import add_tie
+from .ties import add_tie, breaks
 
 # LS-DYNA's own scale on every penalty, which stands for 1 here.
 USUAL_PENALTY = 0.1
 # The DT that makes BT a curve, and a time of death so late that it means none in any units.
 _BY_CURVE, _NEVER = -9999, 1e12
+# In yield stresses (Tabor, 1951).
+_HARDNESS = 3
 
 
 def numbered(draft: Draft, records: list[Record], noun: str) -> dict[Record, int]:
@@ -48,7 +51,7 @@ def add_contacts(draft: Draft) -> None:
         with deck.attempt(record, idle=draft.never_acts(record, "bt", "dt")):
             if "TRANSDUCER" in record.keyword.name:
                 _add_transducer(draft, record, number)
-            elif "TIEBREAK" in record.keyword.name:
+            elif breaks(record):
                 add_tie(draft, record)
                 if "_ONLY" not in record.label:
                     _add_contact(draft, record, number, spare)
@@ -80,6 +83,10 @@ def _add_contact(draft: Draft, record: Record, number: int, spare: Iterator[int]
         "Contacts use impactfe's own penalty, scaled as the cards ask, and resist no penetration that "
         "they start with.",
     )
+    if "SMOOTH" in record.options:
+        deck.substitute(record, "Surfaces touch with their facets, and are not smoothed.")
+    if record.vc and not _is_out_of_reach(draft, record, sum(sides, ())):
+        deck.lack(record, "vc", "a limit on the stress of friction is not supported.")
     if "ONE_WAY" in record.label:
         deck.substitute(record, "A one-way contact acts in both directions here.")
     if not any(word in record.label for word in ("AUTOMATIC", "ERODING", "SINGLE")) and any(
@@ -182,14 +189,29 @@ def _friction(draft: Draft, record: Record, coefficients: Floats) -> dict[str, f
     if static < 0 or (record.fs == 2 and record.fd >= 1 and record.fd in draft.deck.defined["curve"]):
         draft.deck.lack(record, "fs", "friction by *DEFINE_FRICTION or by table is not supported.")
         return {}
-    if 0 < record.vc < _NEVER * 1e3 and static:
-        draft.deck.lack(record, "vc", "a limit on the stress of friction is not supported.")
     values = {"friction": float(static * record.fsf)}
     if decay and dynamic != static:
         if min(decay, dynamic) < 0:
             raise record.error("dc" if decay < 0 else "fd", "it may not be negative.")
         values |= {"dynamic_friction": float(dynamic * record.fsf), "friction_decay": float(decay)}
     return values
+
+
+def _is_out_of_reach(draft: Draft, record: Record, names: tuple[str, ...]) -> bool:
+    """Whether friction stays below VC. A metal bears no more pressure than its hardness."""
+    if not 0 < record.vc < _NEVER * 1e3 or not record.fs:
+        return True
+    laws = [part.material for part in parts_in(draft, names, object) if part.id not in draft.leads]
+    strength = max((getattr(law, "yield_stress", math.inf) for law in laws), default=math.inf)
+    if (
+        is_above := record.fs > 0
+        and _HARDNESS * strength * max(record.fs, record.fd) * record.fsf <= record.vc
+    ):
+        text = (
+            f"it is not applied. Friction reaches it only at a pressure of over {_HARDNESS} yield stresses."
+        )
+        draft.deck.warn(record, "vc", text)
+    return bool(is_above)
 
 
 def _lifetime(draft: Draft, record: Record) -> dict[str, float]:

@@ -84,8 +84,6 @@ def make_controls(draft: Draft) -> Controls:
     elif step.dt2ms:
         values["target_step"] = abs(step.dt2ms) * values.get("step_scale", 0.9)
         values["mass_scaling"] = "start" if step.ms1st else "always"
-    if step.tslimt:
-        deck.warn(step, "tslimt", "shells keep their modulus, so the step may fall below this.")
     if step.dt2ms > 0 and not step.imscl:
         deck.warn(step, "dt2ms", "mass is added where the step is shorter, but not taken where it is longer.")
     if step.lctm:
@@ -108,9 +106,9 @@ def make_controls(draft: Draft) -> Controls:
 
 
 def _viscosity(draft: Draft) -> Record:
-    """The card with the solids' bulk viscosity. A part's own hourglass card replaces the general one."""
+    """The card with the largest solid part's bulk viscosity. An hourglass card replaces the general one."""
     deck, cards = draft.deck, []
-    for pid, part in draft.parts.items():
+    for pid, part in sorted(draft.parts.items(), key=lambda entry: -len(entry[1].element_ids)):
         if isinstance(part.section, Solid) and not isinstance(part.material, Rigid):
             (record,) = deck.defined["part"][pid]
             cards.append(
@@ -120,9 +118,7 @@ def _viscosity(draft: Draft) -> Record:
             )
     for card in cards:
         if (card.q1, card.q2) != (cards[0].q1, cards[0].q2):
-            deck.lack(
-                card, "q1", f"a bulk viscosity that differs from that at {cards[0].place()} is not supported."
-            )
+            deck.warn(card, "q1", f"all solids have one bulk viscosity here, that at {cards[0].place()}.")
     return cards[0] if cards else deck.control("CONTROL_BULK_VISCOSITY")
 
 
@@ -170,10 +166,12 @@ def watched(draft: Draft, kind: str) -> Ints:
 def make_output(draft: Draft, histories: dict[str, Ints]) -> Output:
     deck, values = draft.deck, dict[str, Any]()
     files = deck.all(f"DATABASE_{HISTORY_FILES[0]}")
-    if timed := [record for record in files if record.dt]:
-        shortest = min(timed, key=lambda record: abs(record.dt))
-        values["interval"] = max(abs(shortest.dt), draft.end_time / _MOST_ROWS)
-        if values["interval"] > abs(shortest.dt):
+    for record in (record for record in files if record.dt < 0):
+        deck.warn(record, "dt", "an interval in steps is not supported, so it is not used.")
+    if timed := [record for record in files if record.dt > 0]:
+        shortest = min(timed, key=lambda record: record.dt)
+        values["interval"] = max(shortest.dt, draft.end_time / _MOST_ROWS)
+        if values["interval"] > shortest.dt:
             deck.warn(shortest, "dt", f"the history is held to {_MOST_ROWS:,} rows.")
     plot = deck.control("DATABASE_BINARY_D3PLOT")
     if plot.npltc > 0 or plot.dt > 0:

@@ -11,6 +11,7 @@ from ....numerics.arrays import Floats
 from ....numerics.curves import Curve
 from ..syntax.deck import Deck
 from ..syntax.records import Record
+from .formulas import formula_points
 
 # A jump is a ramp over this share of the curve's span.
 _JUMP = 1e-9
@@ -19,8 +20,9 @@ _JUMP = 1e-9
 class Curves:
     """`made` has the Model's curves, by name."""
 
-    def __init__(self, deck: Deck) -> None:
-        self._deck = deck
+    def __init__(self, deck: Deck, end_time: float) -> None:
+        self._deck, self._end_time = deck, end_time
+        self._formulas: dict[Record, tuple[Floats, Floats]] = {}
         self.made: dict[str, Curve] = {}
         self._names: dict[bytes, str] = {}
 
@@ -29,8 +31,10 @@ class Curves:
 
     def points(self, curve: Record, across: str, up: str) -> tuple[Floats, Floats]:
         """The abscissae and ordinates, as quantities of the two given kinds."""
-        if curve.keyword.name != "DEFINE_CURVE":
+        if curve.keyword.name == "DEFINE_TABLE":
             raise curve.unsupported("tbid", "a table is not supported where this one is used.")
+        if curve.keyword.name != "DEFINE_CURVE":
+            return self._of_formula(curve, across, up)
         x, y, lines = curve.columns["a"], curve.columns["o"], curve.lines
         # A blank line is the point (0, 0), where that is in order.
         if x.all() and (at := np.count_nonzero(x < 0)) in np.searchsorted(lines, curve.blank_lines):
@@ -46,6 +50,15 @@ class Curves:
             raise curve.cursor.error(text, int(lines[rows[back[0] : back[0] + 2]].max()))
         kept = np.append(True, (np.diff(x) > 0) | (np.diff(y) != 0))
         return apart(x[kept]), y[kept]
+
+    def _of_formula(self, curve: Record, across: str, up: str) -> tuple[Floats, Floats]:
+        if across != "time":
+            raise curve.unsupported("lcid", "it is supported only as a function of time.")
+        unit = curve.inclusion.factor("time")
+        if curve not in self._formulas:
+            self._formulas[curve] = formula_points(self._deck, curve, self._end_time / unit)
+        x, y = self._formulas[curve]
+        return apart(x * unit), y * curve.inclusion.factor(up)
 
     def table(self, table: Record) -> list[tuple[float, Record]]:
         """Each value with its curve."""

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ....numerics.arrays import Floats
 from ....solver.model.conditions import Damping
 from ....solver.model.springs import Dampers
 from ..syntax.records import Record
@@ -20,21 +21,18 @@ def add_mass_damping(draft: Draft, record: Record) -> None:
     rate, curve = (
         draft.in_time(record, "lcid", "rate") if record.lcid or not is_global else (record.valdmp, None)
     )
-    if curve:
-        raise record.unsupported("lcid", "damping that changes in time is not supported.")
     scales = record.array("stx sty stz srx sry srz")
-    if scales.any() and (scales != scales[0]).any():
-        draft.deck.lack(record, "stx", "factors that differ by direction are not supported.")
     rate *= (scales.max() or 1.0) * (1.0 if is_global else record.sf)
-    if rate < 0:
+    if min(rate, scales.min()) < 0:
         raise record.error("", "the damping must not be negative.")
     pids = list(draft.parts) if is_global else draft.parts_named(record, "on", "SET" in record.options)
     if rate:
-        _add(draft, record, "mass", rate / (4 * math.pi * _RATIO), pids)
-        _damp_the_rest(draft, record, rate, pids)
+        factors = tuple((scales / scales.max()).tolist()) if np.ptp(scales) else None
+        _add(draft, record, "mass", rate / (4 * math.pi * _RATIO), pids, curve=curve, factors=factors)
+        _damp_the_rest(draft, record, rate * np.array(factors or (1.0,) * 6), pids, bool(curve))
 
 
-def _damp_the_rest(draft: Draft, record: Record, rate: float, pids: list[int]) -> None:
+def _damp_the_rest(draft: Draft, record: Record, rates: Floats, pids: list[int], varies: bool) -> None:
     """The solver's mass damping is of deformable elements. Other mass gets dampers to the ground."""
     is_global = record.keyword.name == "DAMPING_GLOBAL"
     masses = draft.point_masses * is_global
@@ -49,8 +47,11 @@ def _damp_the_rest(draft: Draft, record: Record, rate: float, pids: list[int]) -
             masses += np.bincount(*draft.masses[pid], len(masses))
     if not len(rows := np.flatnonzero(masses * ~draft.held.all(axis=1))):
         return
+    if varies:
+        text = "damping that changes in time is not supported for rigid parts and point masses that move."
+        raise record.unsupported("lcid", text)
     draft.deck.substitute(record, "Rigid parts and point masses are damped by a damper on each node.")
-    for axis in np.eye(3):
+    for axis, rate in zip(np.eye(3)[rates[:3] > 0], rates[:3][rates[:3] > 0], strict=True):
         draft.items["dampers"].append(
             Dampers(
                 id=draft.spare_part_id(),
@@ -77,8 +78,8 @@ def add_stiffness_damping(draft: Draft, record: Record, steps: Mapping[int, floa
                 _add(draft, record, "stiffness", _RATIO / (math.pi * record.coef * steps[pid]), [pid])
 
 
-def _add(draft: Draft, record: Record, kind: Any, frequency: float, pids: list[int]) -> None:
+def _add(draft: Draft, record: Record, kind: Any, frequency: float, pids: list[int], **own: Any) -> None:
     if on := draft.names_of(pid for pid in pids if pid not in draft.leads):
         draft.items["damping"].append(
-            Damping(kind=kind, ratio=_RATIO, frequency=frequency, on=on, origin=record.place())
+            Damping(kind=kind, ratio=_RATIO, frequency=frequency, on=on, **own, origin=record.place())
         )

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from ....materials import Rigid
-from ....numerics.arrays import Floats, Ints
+from ....numerics.arrays import Flags, Floats, Ints
 from ....numerics.errors import InputError
 from ....solver.model.conditions import Support
 from ....solver.model.joints import PointMass
+from ....solver.model.links import Bushing, Slide, Twist
 from ....solver.model.model import Model, Nodes, Part
 from ....solver.model.sections import Truss
 from ....solver.model.springs import Dampers, Springs
@@ -17,6 +18,7 @@ from ..cards.meanings import FREEDOMS
 from ..syntax.records import Record
 from ..syntax.transforms import unit
 from .draft import Draft, triple
+from .links import add_link
 
 # Of the model's mass: what a node that has none is given, so that it can be held or driven.
 _TOKEN_MASS = 1e-12
@@ -90,21 +92,26 @@ def _add_part(draft: Draft, record: Record, rows: Ints) -> None:
         raise record.error("secid", f"this is a {section.label}, but the part has discrete elements.")
     if not card.keyword.name.startswith(("MAT_SPRING", "MAT_DAMPER")):
         raise record.error("mid", f"this is a {card.label}, but the part has discrete elements.")
-    if section.dro:
-        raise section.unsupported("dro", "springs and dampers in torsion are not supported.")
     is_spring = "SPRING" in card.keyword.name
     with deck.placing(card):
-        law = _law(draft, card)
+        law = _law(draft, card, bool(section.dro))
     if section.cl:
         if not is_spring or law.get("only") == "tension":
             raise section.unsupported("cl", "a clearance is supported only on a spring in compression.")
         law |= {"gap": section.positive("cl"), "only": "compression"}
+    vids, follows = _directions(draft, record, rows)
+    apart = follows | bool(section.dro)
+    for row, vid in zip(rows[apart].tolist(), vids[apart].tolist(), strict=True):
+        _add_bushing(draft, record, section, law, row, vid)
+    rows, vids = rows[~apart], vids[~apart]
+    if not len(rows):
+        return
     is_linear = len(law) == 1 and "curve" not in law
     ends = mesh.points[mesh.find(elements.nodes[rows])]
     is_point = (elements.nodes[rows, 1] == 0) | (
         np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1) <= 1e-9 * draft.size
     )
-    vids, offsets = elements.column("vid")[rows], elements.column("offset")[rows] * is_spring
+    offsets = elements.column("offset")[rows] * is_spring
     keys, group = np.unique(
         np.column_stack([vids, offsets, is_point & (vids == 0)]), axis=0, return_inverse=True
     )
@@ -135,22 +142,94 @@ def _add_part(draft: Draft, record: Record, rows: Ints) -> None:
                 number = 0
 
 
+def _directions(draft: Draft, part: Record, rows: Ints) -> tuple[Ints, Flags]:
+    """Each element's VID, and whether that follows two nodes. One that follows its own is as good as none."""
+    elements = draft.mesh.elements["discrete"]
+    vids, follows = elements.column("vid")[rows], np.zeros(len(rows), np.bool_)
+    for vid in np.unique(vids[vids != 0]).tolist():
+        if (vector := draft.deck.find("spring direction", part, "", vid)).iop == 2:
+            vids[(vids == vid) & (elements.nodes[rows] == [vector.nid1, vector.nid2]).all(axis=1)] = 0
+            follows |= vids == vid
+    return vids, follows
+
+
 def _vector(draft: Draft, part: Record, vid: int) -> Floats:
     record = draft.deck.find("spring direction", part, "", vid)
     if record.choice("iop", range(4)) % 2:
         raise record.unsupported("iop", "a spring that acts in a plane is not supported.")
     if record.iop == 0:
         return unit(record.vector("xt yt zt"), record, "it")
-    draft.deck.lack(record, "iop", "a direction that follows two nodes is not supported.")
     return unit(draft.mesh.point(record, "nid2") - draft.mesh.point(record, "nid1"), record, "it")
 
 
-def _law(draft: Draft, card: Record) -> dict[str, Any]:
+def _add_bushing(
+    draft: Draft, part: Record, section: Record, law: dict[str, Any], row: int, vid: int
+) -> None:
+    """For an element in torsion, or one whose direction turns with a rigid body at its end."""
+    deck, mesh, elements = draft.deck, draft.mesh, draft.mesh.elements["discrete"]
+    scale, offset = (elements.column(name)[row].item() for name in ("s", "offset"))
+    if len(law) > 1:
+        raise part.unsupported(
+            "mid", "in torsion, or along two other nodes, only elastic ones are supported."
+        )
+    ids = elements.nodes[row].tolist()
+    ends = mesh.find([node for node in ids if node])
+    bodies = [*draft.body[ends].tolist(), -1][:2]
+    if bodies[0] == bodies[1] > 0:
+        return
+    if section.dro and not (draft.turning | (draft.body > 0))[ends].all():
+        raise elements.error(row, "it is in torsion, but one of its nodes has no rotation.")
+    carrier = None
+    if vid:
+        vector, axis = deck.find("spring direction", part, "", vid), _vector(draft, part, vid)
+        if vector.iop:
+            (carrier, *others) = set(draft.body[mesh.rows([vector.nid1, vector.nid2], vector)].tolist())
+            carrier = None if others or not carrier else carrier
+    elif len(ends) == 2:
+        axis = unit(np.diff(mesh.points[ends], axis=0)[0], part, "the line of an element without a VID")
+    else:
+        raise elements.error(row, "in torsion to the ground, it needs a VID.")
+    if carrier not in bodies:
+        if not section.dro:
+            raise vector.unsupported("iop", "its two nodes must be on a rigid body at an end of the element.")
+        deck.substitute(section, "The axis of a spring in torsion turns with its first node.")
+    if ids[1] == 0 or carrier == bodies[1]:
+        ids, axis = ids[::-1], -axis
+    if section.dro and part.inclusion.is_mirrored:
+        axis = -axis
+    is_spring = "SPRING" in deck.find("material", part, "mid").keyword.name
+    offset *= is_spring / (part.inclusion.factor("len") if section.dro else 1.0)
+    if "curve" in law:
+        values = {
+            "curve" if is_spring else "damping_curve": [(x - offset, scale * y) for x, y in law["curve"]]
+        }
+    else:
+        slope = scale * next(iter(law.values()))
+        values = {"stiffness" if is_spring else "damping": slope, "preload": slope * offset}
+    own: dict[str, Any] = {"rx": Twist(**values)} if section.dro else {"x": Slide(**values)}
+    own |= {"to": (ids[0],) if ids[0] else None, "on": (ids[1],), "origin": elements.locate(row)[1]}
+    point = triple(mesh.points[mesh.find(ids[1])])
+    add_link(draft, "bushings", Bushing, int(elements.ids[row]), x_axis=triple(axis), point=point, **own)
+
+
+def _law(draft: Draft, card: Record, turning: bool) -> dict[str, Any]:
     name = card.keyword.name
+    way, rate, force = ("real", "rate", "moment") if turning else ("len", "speed", "force")
+    area = card.inclusion.factor("area") if turning else 1.0
     if name == "MAT_SPRING_ELASTIC":
-        return {"stiffness": card.positive("k")}
+        return {"stiffness": card.positive("k") * area}
     if name == "MAT_DAMPER_VISCOUS":
-        return {"coefficient": card.positive("dc")}
+        return {"coefficient": card.positive("dc") * area}
+    if name == "MAT_SPRING_GENERAL_NONLINEAR":
+        if card.beta not in (0, 1):
+            raise card.unsupported("beta", "kinematic hardening is not supported.")
+        draft.deck.substitute(
+            card, "A general spring yields where its two curves part, whatever TYI and CYI are."
+        )
+        return {
+            key: np.column_stack(draft.curves.points(draft.curves.record(card, field), way, force)).tolist()
+            for key, field in (("curve", "lcdl"), ("unloading_curve", "lcdu"))
+        }
     if name == "MAT_SPRING_ELASTOPLASTIC":
         stiffness, force = card.positive("k"), card.positive("fy")
         if not 0 <= card.kt <= stiffness:
@@ -162,7 +241,7 @@ def _law(draft: Draft, card: Record) -> dict[str, Any]:
         }
     field = next(field for field in ("lcd", "lcdr", "lcfd") if field in card.keyword.fields)
     curve = draft.curves.record(card, field)
-    x, y = draft.curves.points(curve, "speed" if field == "lcdr" else "len", "force")
+    x, y = draft.curves.points(curve, rate if field == "lcdr" else way, force)
     if len(x) < 2:
         raise curve.error("lcid", "a spring or a damper needs two points or more.")
     if field == "lcfd":

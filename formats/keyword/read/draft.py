@@ -39,7 +39,8 @@ class Draft:
         self.definitions = Definitions(deck, self.mesh)
         self.sets = Sets(deck, self.mesh, self.definitions)
         deck.each(self._move_nodes, "NODE_TRANSFORM")
-        self.curves = Curves(deck)
+        deck.each(self._move_parts, "PART_MOVE")
+        self.curves = Curves(deck, end_time)
         self.labels: Labels = {}
         self.link_ids: dict[str, set[int]] = defaultdict(set)
         # The parts that could not be built.
@@ -73,6 +74,14 @@ class Draft:
         rows, file = self.set_rows(record, "nsid"), record.inclusion
         own = (self.mesh.points[rows] - file.shift) @ np.linalg.inv(file.matrix).T
         self.mesh.points[rows] = file.points(own @ matrix.T + shift)
+
+    def _move_parts(self, record: Record) -> None:
+        if record.ifset:
+            pids = self.sets.members("part", record, "on", record.as_kind("on", "set")).tolist()
+        else:
+            pids = [self.deck.find("part", record, "on", record.as_kind("on", "part")).pid]
+        shift = self.definitions.turned(record.array("xmov ymov zmov"), record, "cid")
+        self.mesh.points[self.mesh.nodes_of(pids)] += shift
 
     def claim(self, name: str) -> str:
         """A name that no other part or set has."""
@@ -232,7 +241,8 @@ def relaxes(deck: Deck) -> bool:
     if flag in (_TO_A_SHAPE, 6):
         deck.lack(control, "idrflg", "a start from a given shape, or of some parts only, is not supported.")
         return False
-    asking = [control] if flag else [curve for curve in deck.all("DEFINE_CURVE") if curve.sidr]
+    curves = deck.all("DEFINE_CURVE", "DEFINE_CURVE_SMOOTH", "DEFINE_CURVE_FUNCTION")
+    asking = [control] if flag else [curve for curve in curves if curve.sidr]
     if flag == _OFF or not asking:
         return False
     deck.substitute(

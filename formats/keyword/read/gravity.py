@@ -123,7 +123,7 @@ def _is_replaced(draft: Draft, record: Record) -> bool:
 
     def role(card: Record) -> Any:
         curves = draft.deck.defined["curve"].get(card.lcid)
-        return bool(curves and curves[0].values.get("sidr") == 1)
+        return not card.lcid or bool(curves and curves[0].values.get("sidr") == 1)
 
     if record.keyword.name not in _BODY_LOADS[:3]:
         return False
@@ -164,7 +164,10 @@ def _when(draft: Draft, record: Record, kind: str = "accel") -> tuple[float, flo
     by_part = record.keyword.name == "LOAD_GRAVITY_PART"
     field, kind = ("lc", "real") if by_part else ("lcid", kind)
     own = next(name for name in ("lcdr", "lciddr", "drlcid") if name in record.keyword.fields)
-    factor, name = (1.0, None) if by_part and not record.lc else draft.in_time(record, field, kind)
+    if not getattr(record, field) and (by_part or getattr(record, own)):
+        factor, name = float(by_part), None
+    else:
+        factor, name = draft.in_time(record, field, kind)
     if not draft.relaxes:
         return 0.0, factor, name
     if getattr(record, own):

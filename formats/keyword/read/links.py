@@ -13,6 +13,7 @@ from ..cards.conditions import JOINT_KINDS
 from ..cards.meanings import CODES, FREEDOMS, NO_STOP
 from ..syntax.records import Record
 from ..syntax.transforms import triad, unit
+from .beams import with_own_sizes
 from .draft import Draft, triple
 from .parts import is_discrete_beam
 
@@ -44,6 +45,7 @@ def add_links(draft: Draft) -> None:
         lambda r: _add_stiffness(draft, r), f"{stem}STIFFNESS_GENERALIZED", f"{stem}STIFFNESS_TRANSLATIONAL"
     )
     deck.each(lambda record: _add_node_set(draft, record), "CONSTRAINED_NODE_SET")
+    deck.each(lambda record: _add_linear(draft, record), "CONSTRAINED_LINEAR_GLOBAL", "CONSTRAINED_LINEAR")
 
 
 def _add_joint(draft: Draft, record: Record) -> None:
@@ -91,8 +93,8 @@ def _add_stiffness(draft: Draft, record: Record) -> None:
     first, second = (draft.body_named(record, field) for field in ("pida", "pidb"))
     origin, axes = draft.definitions.carried(record, "cida")
     point, other = draft.definitions.carried(record, "cidb") if record.cidb else (origin, axes)
-    if np.abs(other - axes).max() > 1e-3 or (
-        not turning and math.dist(point, origin) > _TOGETHER * draft.size
+    if not turning and (
+        np.abs(other - axes).max() > 1e-3 or math.dist(point, origin) > _TOGETHER * draft.size
     ):
         raise record.unsupported("cidb", "axes that start apart from those of CIDA are not supported.")
     laws = {}
@@ -108,13 +110,43 @@ def _add_stiffness(draft: Draft, record: Record) -> None:
             laws[name] = (Twist if turning else Slide)(**law)
     if not laws or first == second:
         return draft.deck.warn(record, "", "it resists nothing.")
-    if turning:
-        draft.deck.substitute(
-            record, "A joint's angles are summed about the axes of CIDA, in place of Euler's."
-        )
     ends = {"to": draft.bodies[first], "on": draft.bodies[second], "point": triple(point)}
+    if turning:
+        ends["euler_angles"] = _euler_angles(axes @ other.T)
     return add_link(
         draft, "bushings", Bushing, record.jsid, **ends, **as_keys(axes), **laws, origin=record.place()
+    )
+
+
+def _euler_angles(turn: Floats) -> tuple[float, float, float]:
+    """Of the turns about x, the new y and the new z that make up this one."""
+    angles = np.arctan2(
+        [-turn[1, 2], turn[0, 2], -turn[0, 1]], [turn[2, 2], math.hypot(*turn[0, :2]), turn[0, 0]]
+    )
+    if abs(turn[0, 2]) > 1 - 1e-12:
+        angles[[0, 2]] = math.atan2(turn[2, 1], turn[1, 1]), 0.0
+    return triple(angles.round(12))
+
+
+def _add_linear(draft: Draft, record: Record) -> None:
+    if record.keyword.name.endswith("GLOBAL"):
+        terms = list(zip(*(record.columns[name].tolist() for name in ("nid", "dof", "coef")), strict=True))
+    else:
+        terms = [
+            (row.nid, n + 1, row.coef) for row in record.rows for n in np.flatnonzero(row.series("dof", 6))
+        ]
+    nodes, dofs, factors = zip(*terms, strict=True) if len(terms) == 2 else ((), (), ())
+    if len(set(nodes)) != 2 or dofs[0] != dofs[1] or not 0 != factors[0] == -factors[1]:
+        raise record.unsupported("", "it is supported only for two nodes that move alike in one freedom.")
+    rows = draft.mesh.rows(nodes, record)
+    if dofs[0] not in range(1, 7) or not (draft.turning if dofs[0] > 3 else draft.live)[rows].all():
+        raise record.error("", f"its nodes have no freedom {dofs[0]}.")
+    if draft.body[rows].any():
+        raise record.unsupported("", "on nodes of a rigid body it is not supported.")
+    if record.inclusion.is_turned:
+        raise record.unsupported("", "in a file that is turned, it is not supported.")
+    draft.items["couplings"].append(
+        Coupling(on=nodes, freedoms=(FREEDOMS[dofs[0] - 1],), origin=record.place())
     )
 
 
@@ -147,7 +179,7 @@ def _add_discrete_beams(draft: Draft, part: Record, rows: Ints) -> None:
     section, card = deck.find("section", part, "secid"), deck.find("material", part, "mid")
     if not card.keyword.name.endswith("DISCRETE_BEAM"):
         raise part.error("mid", f"this is a {card.label}, but the part has discrete beams.")
-    ends = draft.mesh.find(beams.nodes[rows])
+    section, ends = with_own_sizes(draft, section, rows), draft.mesh.find(beams.nodes[rows])
     chords = np.diff(draft.mesh.points[ends], axis=1)[:, 0]
     lengths, is_cable = np.linalg.norm(chords, axis=1), "CABLE" in card.keyword.name
     volumes = np.full(len(rows), section.vol) if section.vol or not is_cable else section.ca * lengths

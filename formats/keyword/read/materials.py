@@ -19,6 +19,7 @@ _BUILDERS = {
     "MAT_PIECEWISE_LINEAR_PLASTICITY": metals.piecewise,
     "MAT_MODIFIED_PIECEWISE_LINEAR_PLASTICITY": metals.piecewise,
     "MAT_ISOTROPIC_ELASTIC_PLASTIC": metals.by_shear_and_bulk,
+    "MAT_ISOTROPIC_ELASTIC_FAILURE": metals.failing,
     "MAT_POWER_LAW_PLASTICITY": metals.power_law,
     "MAT_SIMPLIFIED_JOHNSON_COOK": metals.johnson_cook,
     "MAT_SPOTWELD": metals.spot_weld,
@@ -28,6 +29,8 @@ _BUILDERS = {
         ("MAT_WINFRITH_CONCRETE", "MAT_JOHNSON_HOLMQUIST_CONCRETE", "MAT_RHT"), concretes.by_strength
     ),
     "MAT_MOONEY-RIVLIN_RUBBER": solids.rubber,
+    "MAT_HYPERELASTIC_RUBBER": solids.hyperelastic,
+    "MAT_BLATZ-KO_RUBBER": solids.blatz_ko,
     "MAT_CRUSHABLE_FOAM": solids.crushable_foam,
     "MAT_SOIL_AND_FOAM": solids.soil,
     "MAT_CSCM_CONCRETE": concretes.cscm_concrete,
@@ -35,6 +38,7 @@ _BUILDERS = {
 _WITH_EOS: dict[str, Any] = {
     "MAT_CONCRETE_DAMAGE_REL3": concretes.kc,
     "MAT_JOHNSON_COOK": solids.johnson_cook,
+    "MAT_ELASTIC_PLASTIC_HYDRO": solids.plastic_hydro,
     "MAT_NULL": solids.null,
 }
 _STRESSES = ("mxpres", "mnpres", "sigp1", "sigvm")

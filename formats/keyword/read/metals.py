@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ....materials import CowperSymonds, Plastic, RateTable
+from ....materials import CowperSymonds, Criteria, Erosion, Plastic, RateTable
 from ....numerics.arrays import Floats
 from ..syntax.records import Record
 from .curves import rate_table
@@ -78,6 +78,16 @@ def by_shear_and_bulk(draft: Draft, record: Record) -> Plastic:
     )
 
 
+def failing(draft: Draft, record: Record) -> Plastic:
+    criteria = Criteria(least_pressure=-abs(record.prf), origin=record.place()) if record.prf else None
+    if not criteria:
+        draft.deck.warn(record, "prf", "this is taken as no limit on the pressure.")
+    limits = {"failure_strain": record.epf if 0 < record.epf < NEVER else None}
+    return by_shear_and_bulk(draft, record).model_copy(
+        update=limits | {"erosion": criteria and Erosion(criteria=criteria)}
+    )
+
+
 def power_law(draft: Draft, record: Record) -> Plastic:
     """σ = K·(ε₀ + εₚ)ⁿ. SIGY is ε₀ if it is small, and else the yield stress; or the law meets Hooke's."""
     strength, power = record.positive("k"), record.positive("n")
@@ -95,8 +105,8 @@ def power_law(draft: Draft, record: Record) -> Plastic:
 def johnson_cook(draft: Draft, record: Record) -> Plastic:
     stresses = record.positive("a") + record.b * _STRAINS**record.n * (_STRAINS > 0)
     if record.vp != 1:
-        stresses = np.minimum(stresses, record.sigmax)
-    if record.sigsat < 10 * stresses.max() and record.vp != 1:
+        stresses = np.minimum(stresses, min(record.sigmax, np.inf if record.c else record.sigsat))
+    if record.c and record.sigsat < 10 * stresses.max() and record.vp != 1:
         draft.deck.lack(record, "sigsat", "a limit on the stress with rate effects is not supported.")
     top = (record.positive("epso") * 1e12, 1 + record.c * np.log(1e12))
     rate = RateTable(points=((record.epso, 1.0), top)) if record.c else None

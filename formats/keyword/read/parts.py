@@ -16,7 +16,7 @@ from ..cards.mesh import SHELL_STIFFNESS_OF_QM
 from ..syntax.deck import Deck
 from ..syntax.findings import Consequence, Missing
 from ..syntax.records import Record
-from .beams import beam_section, with_rupture
+from .beams import beam_section, with_own_sizes, with_rupture
 from .draft import Draft
 from .materials import Materials
 from .mesh import KINDS
@@ -124,7 +124,13 @@ class _Builder:
             elif kind == "shell":
                 section, arrays["thicknesses"] = self._shell(record, card, material, rows)
             else:
+                card = with_own_sizes(draft, card, rows)
                 section, arrays["orientations"] = beam_section(draft, card, material, rows)
+                law = self._deck.find("material", record, "mid")
+                if law.keyword.name == "MAT_ELASTIC" and card.elform == 2 and (law.da or law.db):
+                    self._deck.lack(
+                        law, "da" if law.da else "db", "the damping of a resultant beam is not supported."
+                    )
         section = with_rupture(draft, self._deck.find("material", record, "mid"), card, section)
         if (step := self._materials.least_step(record, kind)) > 0 and not isinstance(material, Rigid):
             if "erosion_step" not in type(section).model_fields:

@@ -30,6 +30,7 @@ from .loads import add_loads
 from .parts import add_parts, is_discrete_beam
 from .prestress import add_prestress
 from .rigid_bodies import Bodies
+from .softening import with_softer_shells
 from .ties import add_embedded
 from .velocities import Velocities
 from .walls import add_walls
@@ -159,7 +160,7 @@ def _build(draft: Draft) -> Model:
     if deck.findings.refuses:
         raise Consequence("the deck cannot be built.", f"{deck.path}:1")
     draft.settings["gauges"] = make_gauges(draft)
-    model = _model(draft, histories["node"])
+    model = with_softer_shells(draft, _model(draft, histories["node"]))
     return without_idle_sections(draft, model) if model.cross_sections else model
 
 

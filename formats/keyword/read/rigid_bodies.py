@@ -1,6 +1,7 @@
 """Rigid bodies: which parts and nodes move with each, and its inertia."""
 
 import dataclasses
+import itertools
 from collections import defaultdict
 
 import numpy as np
@@ -20,6 +21,7 @@ class Bodies:
     def __init__(self, draft: Draft) -> None:
         self._draft, self._deck = draft, draft.deck
         self._cards = {record.pid: record for record in draft.deck.all("PART") if self._is_rigid(record)}
+        self._nameless = itertools.count(max([*draft.deck.defined["part"], 10**16]) + 1)
         self._above: dict[int, int] = {}
         # Leads that took in a part by touching it, whose mass their cards cannot have counted.
         self._touching: set[int] = set()
@@ -38,6 +40,7 @@ class Bodies:
             if "INERTIA" in record.options and record.pid in draft.parts.keys() - self._cards.keys():
                 deck.warn(record, "pid", "the part is not rigid, so its inertia is not used.")
         deck.each(self._nodal, "CONSTRAINED_NODAL_RIGID_BODY")
+        deck.each(self._fibre, "CONSTRAINED_SHELL_TO_SOLID")
         deck.each(self._extra, "CONSTRAINED_EXTRA_NODES")
         deck.each(self._merge, "CONSTRAINED_RIGID_BODIES", "DEFORMABLE_TO_RIGID")
         self._merge_touching()
@@ -76,9 +79,18 @@ class Bodies:
             return self._deck.warn(record, "nsid", "it has fewer than two nodes, and so joins nothing.")
         if pid <= 0 or pid in self._cards or pid in self._deck.defined["part"]:
             self._deck.warn(record, "pid", "this id is not its own, so no other card can name the body.")
-            pid = max([*self._cards, *self._deck.defined["part"], 10**16]) + 1
+            pid = next(self._nameless)
         self._cards[pid] = record
         return self._nodes[pid].append((rows, record))
+
+    def _fibre(self, record: Record) -> None:
+        draft, pid = self._draft, next(self._nameless)
+        rows = np.append(draft.mesh.rows(record.nid, record, "nid"), draft.set_rows(record, "nsid"))
+        self._deck.substitute(
+            record, "A shell's node and its solid's nodes are a rigid body, which cannot thin."
+        )
+        self._cards[pid] = record
+        self._nodes[pid].append((rows, record))
 
     def _extra(self, record: Record) -> None:
         pid = self._named(record, "pid")

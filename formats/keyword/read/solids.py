@@ -18,7 +18,10 @@ from ....materials.eos import SPALLS, EquationOfState, moduli_of
 from ....numerics.arrays import Floats
 from ..syntax.records import Record
 from .draft import Draft
-from .metals import isotropic
+from .metals import NEVER, isotropic
+
+# The Poisson's ratio that the card always has.
+_BLATZ_KO = 0.463
 
 
 def _eos(draft: Draft, card: Record | None) -> EquationOfState | None:
@@ -62,13 +65,28 @@ def null(draft: Draft, record: Record, card: Record | None) -> Hydrodynamic:
     )
 
 
+def _with_eos(record: Record, eos: EquationOfState, shear: float) -> dict[str, Any]:
+    young = moduli_of(eos._bulk(record.positive("ro")), shear).young
+    values = {"density": record.ro, "youngs_modulus": young, "poissons_ratio": young / (2 * shear) - 1}
+    return values | {"eos": eos, "origin": record.place()}
+
+
+def plastic_hydro(draft: Draft, record: Record, card: Record | None) -> JohnsonCook:
+    """Johnson and Cook's law with a straight line for its hardening."""
+    if not (eos := _eos(draft, card)):
+        raise record.error("mid", "it needs an equation of state. Give its part an EOSID.")
+    values = _with_eos(record, eos, record.positive("g"))
+    values |= {"least_pressure": -abs(record.pc), "spall": "limit"} if record.pc else {}
+    values |= {"d": (record.fs, 0, 0, 0, 0)} if 0 < record.fs < NEVER else {}
+    return JohnsonCook(a=record.positive("sigy"), b=record.eh, n=1.0, **values)
+
+
 def johnson_cook(draft: Draft, record: Record, card: Record | None) -> JohnsonCook:
     """The card's D3 is on the pressure, and the law's on the mean stress."""
+    if record.rateop and record.vp == 1:
+        draft.deck.lack(record, "rateop", "only the logarithmic rate factor is supported.")
     if eos := _eos(draft, card):
-        shear = record.g or record.positive("e") / (2 + 2 * record.pr)
-        young = moduli_of(eos._bulk(record.positive("ro")), shear).young
-        values = {"density": record.ro, "youngs_modulus": young, "poissons_ratio": young / (2 * shear) - 1}
-        values |= {"eos": eos, "origin": record.place()}
+        values = _with_eos(record, eos, record.g or record.positive("e") / (2 + 2 * record.pr))
         if record.pc:
             spall = SPALLS[int(record.choice("spall", (1, 2, 3))) - 1]
             values |= {"least_pressure": -abs(record.pc), "spall": spall}
@@ -104,6 +122,31 @@ def rubber(draft: Draft, record: Record) -> Rubber:
     c10, c01 = constants.tolist()
     return Rubber(
         density=record.positive("ro"), c10=c10, c01=c01, poissons_ratio=record.pr, origin=record.place()
+    )
+
+
+def hyperelastic(draft: Draft, record: Record) -> Rubber:
+    if record.pr < 0:
+        raise record.unsupported("pr", "the Mullins effect is not supported.")
+    return Rubber(
+        density=record.positive("ro"),
+        c10=record.c10,
+        c01=record.c01,
+        poissons_ratio=record.pr,
+        origin=record.place(),
+    )
+
+
+def blatz_ko(draft: Draft, record: Record) -> Rubber:
+    draft.deck.substitute(
+        record, "Neo-Hookean rubber stands in for Blatz and Ko's, and differs as its volume changes."
+    )
+    return Rubber(
+        density=record.positive("ro"),
+        c10=record.positive("g") / 2,
+        c01=0.0,
+        poissons_ratio=_BLATZ_KO,
+        origin=record.place(),
     )
 
 

@@ -42,8 +42,24 @@ def add_tie(draft: Draft, record: Record) -> None:
     )
 
 
+def breaks(record: Record) -> bool:
+    return "TIEBREAK" in record.keyword.name or "FAILURE" in record.keyword.name
+
+
+def _softening(record: Record) -> dict[str, Any]:
+    if record.option in (6, 8):
+        record.positive("param")
+        return {"opening": record.as_kind("param", "len")}
+    if record.option in (7, 10) and record.param:
+        raise record.unsupported(
+            "param", "a strength in shear that rises with the pressure is not supported."
+        )
+    energies = record.positive("eraten"), record.positive("erates")
+    return {"fracture_energies": energies, "mixing": record.param or 1.0}
+
+
 def _strengths(draft: Draft, record: Record) -> dict[str, Any]:
-    if "TIEBREAK" not in record.label:
+    if not breaks(record):
         return {}
     if "NODES" in record.label:
         found = {
@@ -54,8 +70,12 @@ def _strengths(draft: Draft, record: Record) -> dict[str, Any]:
     else:
         found = {"normal_stress": record.nfls, "shear_stress": record.sfls}
     if "AUTOMATIC" in record.label:
+        if min(record.nfls, record.sfls) < 0:
+            raise record.unsupported("nfls", "a strength that follows a curve is not supported.")
+        if record.option in range(6, 12):
+            return found | _softening(record)
         if abs(record.option) not in (1, 2, 3):
-            raise record.unsupported("option", "only ties that hold, or that break at once, are supported.")
+            raise record.unsupported("option", "only options 1 to 3 and 6 to 11 are supported.")
         if abs(record.option) != 2:
             draft.deck.warn(record, "option", "nodes that come to touch later are not tied.")
         found = {} if abs(record.option) == 1 else found

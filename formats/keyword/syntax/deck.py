@@ -25,7 +25,7 @@ from .transforms import affine
 class Deck:
     def __init__(self, path: Path, overrides: Mapping[str, str], findings: Findings) -> None:
         self.path, self.findings = path, findings
-        parameters = ParameterTable(overrides, findings)
+        self.parameters = parameters = ParameterTable(overrides, findings)
         settings = {name.upper(): str(text).strip() for name, text in overrides.items()}
         cases = Cases(settings.get("CASE"), findings)
         includes = Includes(path, parameters, findings, cases)

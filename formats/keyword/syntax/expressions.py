@@ -20,6 +20,11 @@ def _remainder(a: Value, b: Value) -> Value:
     return _like(math.fmod(a, b), a, b)
 
 
+def _step(x: Value, start: Value, before: Value, end: Value, after: Value) -> float:
+    share = min(max((x - start) / (end - start), 0.0), 1.0)
+    return before + (after - before) * share * share * (3 - 2 * share)
+
+
 def _like(result: float, *arguments: Value) -> Value:
     return int(result) if all(isinstance(argument, int) for argument in arguments) else float(result)
 
@@ -43,6 +48,8 @@ _FUNCTIONS: dict[str, Callable[..., Value]] = {
     "NINT": _nearest,
     "ANINT": lambda x: float(_nearest(x)),
     "FLOAT": lambda x: float(x),
+    "IF": lambda x, below, at, above: below if x < 0 else above if x > 0 else at,
+    "STEP": _step,
 }
 
 

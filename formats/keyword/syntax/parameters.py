@@ -40,9 +40,9 @@ class ParameterTable:
             return _CONSTANTS[name]
         raise ValueError(f"there is no parameter {shown(name)}. Define it first, under *PARAMETER")
 
-    def evaluate(self, text: str, cursor: Cursor) -> Value:
+    def evaluate(self, text: str, cursor: Cursor, **variables: float) -> Value:
         def lookup(name: str) -> Value:
-            value = self.value(name, cursor)
+            value = variables[name] if name in variables else self.value(name, cursor)
             if isinstance(value, str):
                 raise ValueError(f"the parameter {name} is text, not a number")
             return value

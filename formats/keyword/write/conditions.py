@@ -104,7 +104,7 @@ def write_motion(writer: Writer, motion: Any) -> None:
         **_way(writer, motion, motion.freedom),
         "birth": motion.birth or None,
         "death": motion.death,
-        "vad": 2 * (motion.kind == "displacement"),
+        "vad": ("velocity", "acceleration", "displacement").index(motion.kind),
         "lcid": writer.delayed_curve(motion.curve, float(motion.value != 0), motion.birth),
         "sf": motion.value or 1.0,
     }
@@ -238,14 +238,15 @@ def write_damping(writer: Writer, item: Any) -> None:
     names = None if item.on is None else writer.mesh.names(item.on, place_of(item))
     pids = [p.id for p in writer.model.parts if not is_rigid(p) and (names is None or p.name in names)]
     circular = 2 * math.pi * item.frequency
-    if item.ratio and item.kind == "mass":
+    if item.ratio and item.kind == "mass" and any(item.factors or (1,)):
         writer.sheet.add(
             "DAMPING_PART_MASS_SET",
             on=writer.sheet.set_of("PART", pids),
-            lcid=writer.curve(None),
+            lcid=writer.curve(item.curve),
             sf=2 * item.ratio * circular,
+            **({"flag": 1} | spread("stx sty stz srx sry srz", item.factors) if item.factors else {}),
         )
-    elif item.ratio:
+    elif item.ratio and item.kind == "stiffness":
         writer.sheet.add(
             "DAMPING_PART_STIFFNESS_SET",
             on=writer.sheet.set_of("PART", pids),

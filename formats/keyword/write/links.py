@@ -64,11 +64,19 @@ def write_bushing(writer: Writer, item: Bushing) -> None:
     ends = ends_of(writer.structure, item)
     point = np.array(item.point or np.mean([end.named for end in ends if end.named is not None], axis=0))
     laws = [law or Slide() for law in item._laws()]
-    if any(law.grip for law in laws) and all(end.body >= 0 or end.row < 0 for end in ends):
+    if (item.euler_angles or any(law.grip for law in laws)) and all(
+        end.body >= 0 or end.row < 0 for end in ends
+    ):
         pids = [_carried(writer, end, point[None])[0] for end in ends]
         cid = writer.axes(item._axes(), point)
-        _stiffness(writer, item, laws, {"pida": pids[0], "pidb": pids[1], "cida": cid, "cidb": cid})
+        if not item.euler_angles and any(item._laws()[3:]):
+            writer.notes.append(f"bushings {item.id}: a joint's card takes its angles as Euler's.")
+        _stiffness(writer, item, laws, {"pida": pids[0], "pidb": pids[1], "cida": cid, "cidb": cid}, point)
         return
+    if item.euler_angles:
+        writer.notes.append(
+            f"bushings {item.id}: a discrete beam sums its angles from zero, and has no Euler's."
+        )
     if any(law.grip for law in laws):
         writer.notes.append(
             f"bushings {item.id}: only rigid bodies take friction and stops, so these are left out."
@@ -76,7 +84,7 @@ def write_bushing(writer: Writer, item: Bushing) -> None:
     _discrete_beam(writer, item, laws, ends, point)
 
 
-def _stiffness(writer: Writer, item: Bushing, laws: list[Any], head: dict[str, int]) -> None:
+def _stiffness(writer: Writer, item: Bushing, laws: list[Any], head: dict[str, int], point: Floats) -> None:
     numbers = [item.id]
     for name, own, scale in (("TRANSLATIONAL", laws[:3], 1.0), ("GENERALIZED", laws[3:], 180 / math.pi)):
         values: dict[str, Any] = {}
@@ -93,6 +101,8 @@ def _stiffness(writer: Writer, item: Bushing, laws: list[Any], head: dict[str, i
                     writer.sheet.new_id("bushing") + max(each.id for each in writer.model.bushings)
                 )
                 writer.notes.append(f"bushings {item.id}: its rotations are bushing {numbers[0]}.")
+            if name == "GENERALIZED" and any(item.euler_angles or ()):
+                head["cidb"] = writer.axes(item._second_axes(), point)
             writer.sheet.add(f"CONSTRAINED_JOINT_STIFFNESS_{name}", jsid=numbers.pop(), **head, **values)
 
 

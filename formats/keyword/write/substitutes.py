@@ -73,13 +73,13 @@ _HELD: dict[type, str] = {
     model.Absorber: "on waves",
     model.Prestress: "on elements force stress direction curve until stage",
     model.Joint: "id on to x_axis y_axis kind point pitch",
-    model.Bushing: "id on to x_axis y_axis point x y z rx ry rz",
+    model.Bushing: "id on to x_axis y_axis point x y z rx ry rz euler_angles",
     model.Coupling: "on freedoms death",
     model.InitialVelocity: "on velocity spin centre",
     model.Gravity: "acceleration on curve stage",
     model.NodalLoad: "on force moment curve stage",
     model.Pressure: "on pressure curve stage",
-    model.Damping: "kind ratio frequency on",
+    model.Damping: "kind ratio frequency on curve factors",
     model.Controls: "end_time step_scale max_step quadratic_viscosity linear_viscosity "
     "target_step mass_scaling",
     model.Output: "interval frames frame_interval contact_frames nodes elements gauges",
@@ -96,7 +96,8 @@ _HELD: dict[type, str] = {
     cuts.Cut: "id nodes elements parts reverse",
     stages.Preload: "",
     joints.RigidBody: "on part inertia",
-    joints.Tie: "on to gap moments partial normal_stress shear_stress normal_force shear_force exponents",
+    joints.Tie: "on to gap moments partial normal_stress shear_stress normal_force shear_force exponents "
+    "opening fracture_energies mixing",
     joints.Embedded: "on within partial bond",
     joints.PointMass: "on mass shared",
     joints.SpotWelds: "nodes normal_strength shear_strength normal_exponent shear_exponent "

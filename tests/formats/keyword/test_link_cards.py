@@ -5,22 +5,24 @@ import math
 import numpy as np
 import pytest
 from everything import linked
-from keyword_decks import CORNERS, END, PLATE, RAMP, RIGID, STEEL, cube, read, refusal
+from keyword_decks import (
+    CORNERS,
+    END,
+    ENDS,
+    FRAME,
+    PLATE,
+    RAMP,
+    RIGID,
+    STEADY,
+    STEEL,
+    cube,
+    history_of,
+    read,
+    refusal,
+)
 
 from impactfe import solver
 from impactfe.formats.keyword.write.writer import keyword_text
-
-STEADY = "*DEFINE_CURVE\n2\n0,1\n9,1\n"
-ENDS = "*SET_NODE\n1\n1,2,3,4\n*SET_NODE\n2\n5,6,7,8\n"
-# A held rigid sheet, part 2, with nodes on the cube's edge from node 1 to node 4.
-FRAME = (
-    PLATE.replace("*MAT_ELASTIC\n2,7850,2.1e11,0.3\n", "*MAT_RIGID\n2,7850,2.1e11,0.3\n1,7,7\n\n")
-    + "*NODE\n21,0,0,0\n24,0,1,0\n*CONSTRAINED_EXTRA_NODES_NODE\n2,21\n2,24\n"
-)
-
-
-def history_of(folder, text, **options):
-    return solver.run(read(folder, text, **options).model).history
 
 
 def test_a_hinge_with_a_spring_rings(tmp_path):
@@ -129,7 +131,7 @@ def test_a_tiebreak_is_a_tie_and_a_contact(tmp_path):
     card = "*CONTACT_AUTOMATIC_SURFACE_TO_SURFACE_TIEBREAK\n2,1,3,3\n0.3\n\n{},1e6,2e6\n"
     model = read(tmp_path, cube(card.format(2) + PLATE)).model
     assert (model.ties[0]._strengths(), model.contacts[0].friction) == ((1e6, 2e6), 0.3)
-    assert "OPTION = 9" in refusal(tmp_path, cube(card.format(9) + PLATE))
+    assert "OPTION = 5" in refusal(tmp_path, cube(card.format(5) + PLATE))
 
 
 def test_an_export_of_them_all_runs_as_the_model_does(tmp_path):

@@ -14,7 +14,9 @@ from impactfe.formats import read_deck, read_keywords
 from impactfe.formats.keyword import manual
 from impactfe.formats.keyword.cards.index import KEYWORDS
 from impactfe.formats.keyword.cards.schema import TITLE
-from impactfe.formats.keyword.write.sheet import cell
+from impactfe.formats.keyword.syntax.deck import Deck
+from impactfe.formats.keyword.syntax.findings import Findings
+from impactfe.formats.keyword.write.sheet import Entry, cell
 from impactfe.formats.keyword.write.substitutes import expressible
 from impactfe.formats.keyword.write.writer import keyword_sheet, keyword_text
 from impactfe.formats.kit.builder import bricks, quads
@@ -115,10 +117,27 @@ def drawn_model(seed):
         supports=[
             solver.Support(on="base", fixed=("x", "z")),
             solver.Support(on=striker, fixed=("x", "ry", "rz")),
+            solver.Support(
+                on=(int(ids[0, 3, 2]),), fixed=("y",), x_axis=(3, 4, 0), birth=2e-5, death=about(1e-4)
+            ),
         ],
         motions=[
-            solver.Motion(on=(corner,), freedom="y", kind="displacement", value=about(1e-4), curve="ramp")
+            solver.Motion(on=(corner,), freedom="y", kind="displacement", value=about(1e-4), curve="ramp"),
+            solver.Motion(
+                on=(int(ids[3, 3, 6]),), freedom="x", kind="acceleration", value=about(900), birth=5e-5
+            ),
         ],
+        damping=[
+            solver.Damping(
+                kind="mass",
+                ratio=0.5,
+                frequency=50 / np.pi,
+                on="rod",
+                curve="ramp",
+                factors=(1, 0.5, 0, 1, 1, 1),
+            )
+        ],
+        prestress=[solver.Prestress(on="rod", force=about(1e3), curve="ramp", until=1e-4, stage="impact")],
         initial_velocities=[
             solver.InitialVelocity(on=striker, velocity=(0, about(1), -about(9))),
             solver.InitialVelocity(
@@ -221,7 +240,10 @@ def joints(rng, about, ids, striker):
             solver.RigidBody(on=(node(0, 3, 5), node(1, 3, 5), node(0, 2, 5))),
             solver.RigidBody(on=(node(2, 2, 4),), part=striker),
         ],
-        "ties": [solver.Tie(on=(node(1, 3, 6),), to="sheet", gap=0.15, moments=rng.random() < 0.5)],
+        "ties": [
+            solver.Tie(on=(node(1, 3, 6),), to="sheet", gap=0.15, moments=rng.random() < 0.5),
+            solver.Tie(on=(node(2, 0, 6),), to="sheet", gap=0.15, moments=False, shear_force=about(1e9)),
+        ],
         "discrete_springs": [
             solver.Springs(id=20 + n, nodes=pairs, direction=(0, 0, 1), scales=(1, 2), **law)
             for n, law in enumerate(laws)
@@ -238,7 +260,7 @@ def joints(rng, about, ids, striker):
         ],
         "bushings": [
             solver.Bushing(id=501, on=(node(3, 2, 5),), to=(node(3, 3, 5),), **rng.choice(bearings)),
-            solver.Bushing(id=502, on=striker, point=(0, 0, 0.5), rz=twist),
+            solver.Bushing(id=502, on=striker, point=(0, 0, 0.5), rz=twist, euler_angles=(0, 0, about(0.01))),
         ],
         "couplings": [solver.Coupling(on=(node(3, 1, 5), node(2, 1, 5)), freedoms=("x", "z"), death=1e-4)],
         "body_loads": [solver.BodyLoad(on="rod", spin=(0, about(9), 0), centre=(1, 0, 0), curve="ramp")],
@@ -342,6 +364,52 @@ def test_every_syntax_gives_the_same_model(tmp_path, seed):
     clean, mixed = (read_keywords(tmp_path / name).model for name in ("clean.k", "mixed.k"))
     assert to_nine_digits(mixed) == to_nine_digits(clean)
     assert mixed.title == f"Modèle {seed}"
+
+
+def drawn_entry(keyword, rng):
+    """With any options, and a number of its own in every field that is read."""
+
+    def drawn(card):
+        return {
+            f.name: rng.randint(2, 6)
+            if f.is_whole
+            else float(f"{rng.uniform(1, 9) * 10 ** rng.randint(-9, 9):.3g}")
+            for f in card.fields
+            if not f.mark and f.kind != "text"
+        }
+
+    options = [own for own in keyword.options if own not in ("TITLE", "MPP") and rng.random() < 0.3]
+    options = options[:1] if keyword.name.startswith("SET") else options
+    entry = Entry("_".join([keyword.name, *options]), {})
+    for card in entry.keyword.cards:
+        if not card.applies(entry):
+            continue
+        if card.listed and not card.has_text:
+            entry.columns |= {name: [value, value + 1] for name, value in drawn(card).items()}
+        elif card.listed or card.times:
+            entry.rows += [
+                drawn(card) | {card.fields[0].name: 1} for _ in range(card.times(entry) if card.times else 1)
+            ]
+        else:
+            entry.values |= drawn(card)
+    return entry
+
+
+@pytest.mark.parametrize("seed", SEEDS[:4])
+def test_every_keyword_gives_its_values_in_every_syntax(tmp_path, seed):
+    """Also those that no export writes."""
+    rng = random.Random(seed)
+    for name in sorted(
+        {own.name for own in KEYWORDS.values()}
+        - {"INCLUDE_TRANSFORM", "PARAMETER_DUPLICATION", "PART_COMPOSITE", "ELEMENT_SOLID", "TITLE"}
+    ):
+        entry = drawn_entry(KEYWORDS[name], rng)
+        Scribe(rng.random()).write([entry], tmp_path / "deck.k")
+        (record,) = Deck(tmp_path / "deck.k", {}, findings := Findings()).all(entry.keyword.name)
+        assert not findings.errors, entry.name
+        assert {key: getattr(record, key) for key in entry.values} == pytest.approx(entry.values), entry.name
+        for key, column in entry.columns.items():
+            assert record.columns[key] == pytest.approx(column, rel=1e-4), entry.name
 
 
 @pytest.mark.parametrize("seed", SEEDS)

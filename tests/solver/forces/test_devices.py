@@ -184,3 +184,62 @@ def test_a_strip_that_is_pulled_by_its_lower_face_bends(integration):
     assert solution.final.node_fields["displacement"][-1, 2] == pytest.approx(
         curvature * 0.2**2 / 2, rel=0.01
     )
+
+
+@pytest.mark.parametrize(
+    ("way", "law", "work"),
+    [
+        ((0, 0, 1), {"opening": 2e-4}, 100),
+        ((1, 0, 0), {"opening": 2e-4}, 200),
+        ((0, 0, 1), {"fracture_energies": (80, 240)}, 80),
+        ((0, 1, 0), {"fracture_energies": (80, 240), "mixing": -2}, 240),
+    ],
+)
+def test_a_tie_that_softens_takes_its_fracture_energy(way, law, work):
+    builder = Builder()
+    box(builder, "base", (0.2, 0.2, 0.1), (1, 1, 1), NO_POISSON, corner=(-0.05, -0.05, -0.1))
+    ids = box(builder, "lid", (0.1, 0.1, 0.005), (1, 1, 1), NO_POISSON)
+    top, axis = listed(ids[:, :, 1]), XYZ[way.index(1)]
+    solution = solver.run(
+        model(
+            builder,
+            4e-3,
+            curves={"ramp": Curve(points=[(4e-3 * share, share**2) for share in np.linspace(0, 1, 201)])},
+            supports=[Support(on="base", fixed=XYZ), Support(on=top, fixed=tuple(set(XYZ) - {axis}))],
+            motions=[solver.Motion(on=top, freedom=axis, kind="displacement", value=3e-4, curve="ramp")],
+            ties=[solver.Tie(on=listed(ids[:, :, 0]), to="base", normal_stress=1e6, shear_stress=2e6, **law)],
+            gauges={"borne": Reaction(on="base", direction=f"-{axis}")},
+        )
+    )
+    history = solution.history
+    assert history["borne"].max() == pytest.approx(1e4 if axis == "z" else 2e4, rel=0.05)
+    assert np.trapezoid(history["borne"], 3e-4 * (history["time"] / 4e-3) ** 2) == pytest.approx(
+        0.01 * work, rel=0.02
+    )
+    assert (history["borne"][-1], solution.energy_error < 0.005) == (0, True)
+
+
+def test_eulers_angles_store_the_energy_of_where_the_body_is():
+    """It tumbles, and sums of the turns would then hang on its path."""
+    from scipy.spatial.transform import Rotation
+
+    start, springs = (0.2, -0.1, 0.3), np.array([3, 9, 5]) * RHO
+    builder, ids = one_box((1, 1, 1), (1, 1, 1), Rigid(**CONSTANTS), corner=(-0.5, -0.5, -0.5))
+    corners = [int(ids[where]) for where in ((0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1))]
+    laws = {f"r{axis}": Twist(stiffness=own) for axis, own in zip(XYZ, springs, strict=True)}
+    solution = solver.run(
+        model(
+            builder,
+            2,
+            bushings=[Bushing(on="box", euler_angles=start, **laws)],
+            initial_velocities=[InitialVelocity(on="box", spin=(4, 3, -3))],
+            output=Output(nodes=tuple(corners)),
+        )
+    )
+    history = solution.history
+    moved = np.array([[history[f"node.{node}.u{axis}"] for axis in XYZ] for node in corners]).T
+    turns = Rotation.from_matrix(np.eye(3) + moved[:, :, 1:] - moved[:, :, :1])
+    angles = (turns * Rotation.from_euler("XYZ", start)).as_euler("XYZ")
+    stored = (angles**2 - np.square(start)) @ springs / 2
+    assert history["energy.internal"] == pytest.approx(stored, abs=0.002 * stored.max())
+    assert solution.energy_error < 0.002
