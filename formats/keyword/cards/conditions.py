@@ -143,7 +143,7 @@ def _contact(names: str, about: str, *own: str, options: str = "") -> Keyword:
         "sfsa=1 sfsb=1 sast:len sbst:len sfsat=1 sfsbt=1 fsf=1 ~vsf=1",
         *own,
         "?soft:int ?sofscl=0.1 !lcidab:curve ?maxpar=1.025 ?sbopt=2 ?depth=2 ~bsort ?frcfrq=1",
-        "?penmax ?thkopt ?shlthk ?snlog ?isym ?i2d3d !sldthk:len ?sldstf",
+        "?penmax thkopt shlthk ?snlog ?isym ?i2d3d !sldthk:len ?sldstf",
         "?igap=1 ~ignore ?dprfac ?dtstif ?edgek - ?flangl ?cid_rcf",
         "?q2tri ?dtpchk ?sfnbr ?fnlscl ?dnlscl ?tcso ?tiedid ?shledg",
         "?sharec ?cparm8 ?ipback ?srnde ?fricsf=1 ?icor ?ftorq !region",

@@ -67,7 +67,7 @@ CONTROLS = [
     keyword(
         "CONTROL_CONTACT",
         "The scale of all penalties, and whether walls stop rigid parts",
-        "slsfac=0.1 rwpnal ~islchk:int ?shlthk:int ?penopt:int=1 ?thkchg:int ~orien:int enmass:int",
+        "slsfac=0.1 rwpnal ~islchk:int shlthk:int ?penopt:int=1 ?thkchg:int ~orien:int enmass:int",
         "!usrstr:int !usrfrc:int ~nsbcs:int ~interm:int ?xpene=4 ?ssthk:int ~ecdt:int ?tiedprj:int",
         "sfric dfric edc:slowness ~vfc !th:len !th_sf=1 ?pen_sf=1 ?ptscl=1",
         "~ignore:int ~frceng:int ~skiprwg:int ~outseg:int ?spotstp:int ?spotdel:int ?spothin ?dir_tie:int",

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -9,11 +10,11 @@ import numpy as np
 
 from ....numerics.arrays import Floats
 from ....solver.model import contacts as model
-from ....solver.model.sections import Solid
+from ....solver.model.sections import Shell, Solid
 from ..cards.conditions import CONTACTS
 from ..syntax.records import Record
 from .draft import Draft
-from .surfaces import parts_in, shell_thicknesses, surface
+from .surfaces import parts_in, surface
 from .ties import add_tie, breaks
 
 # LS-DYNA's own scale on every penalty, which stands for 1 here.
@@ -22,6 +23,9 @@ USUAL_PENALTY = 0.1
 _BY_CURVE, _NEVER = -9999, 1e12
 # In yield stresses (Tabor, 1951).
 _HARDNESS = 3
+_OLDEST = re.compile(r"\*CONTACT_(ONE_WAY_SURFACE|SURFACE|NODES?)_TO_SURFACE")
+# Of a shell's own: a contact needs some.
+_NO_THICKNESS = 0.01
 
 
 def numbered(draft: Draft, records: list[Record], noun: str) -> dict[Record, int]:
@@ -89,10 +93,6 @@ def _add_contact(draft: Draft, record: Record, number: int, spare: Iterator[int]
         deck.lack(record, "vc", "a limit on the stress of friction is not supported.")
     if "ONE_WAY" in record.label:
         deck.substitute(record, "A one-way contact acts in both directions here.")
-    if not any(word in record.label for word in ("AUTOMATIC", "ERODING", "SINGLE")) and any(
-        shell_thicknesses(draft, names) for names in sides
-    ):
-        deck.substitute(record, "Shells touch with their thickness, in contacts that are not AUTOMATIC too.")
     if "ERODING" in name and not deck.control("CONTROL_CONTACT").enmass:
         deck.substitute(record, "The nodes of removed elements stay in contact here, as with ENMASS = 2.")
     scale = record.sfsa if is_single else (record.sfsa + record.sfsb) / 2
@@ -231,7 +231,19 @@ def lifetime(record: Record, birth: float, death: float, field: str) -> dict[str
     return ({"birth": birth} if birth else {}) | ({"death": death} if death < _NEVER else {})
 
 
+def _is_without_thickness(draft: Draft, record: Record, names: tuple[str, ...]) -> bool:
+    """The oldest contacts go by SHLTHK: 0 for none, 1 for that of deformable shells, and 2 for all."""
+    if not _OLDEST.match(record.label) or record.soft == 2:
+        return False
+    flag = {0: draft.deck.control("CONTROL_CONTACT").shlthk, 1: record.shlthk}.get(record.thkopt, 0)
+    shells = parts_in(draft, names, Shell)
+    return bool(shells) and (flag == 0 or (flag == 1 and all(part.id in draft.leads for part in shells)))
+
+
 def _thickness(draft: Draft, record: Record, side: str, names: tuple[str, ...]) -> dict[str, Any]:
+    if _is_without_thickness(draft, record, names):
+        draft.deck.warn(record, "", "as in LS-DYNA, shells touch at their mid-surface unless SHLTHK is set.")
+        return {"thickness_scale": _NO_THICKNESS}
     given, scale = getattr(record, f"s{side}st"), getattr(record, f"sfs{side}t")
     if given and parts_in(draft, names, Solid):
         draft.deck.warn(record, f"s{side}st", "solids touch with their faces, without a thickness.")

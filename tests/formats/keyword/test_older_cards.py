@@ -205,3 +205,13 @@ def test_a_limit_on_friction_is_refused_only_if_it_could_be_reached(tmp_path):
 
     assert "it is not applied" in " ".join(read(tmp_path, deck(1.7e8)).warnings)
     assert "VC = 1e+07" in refusal(tmp_path, deck(1e7))
+
+
+@pytest.mark.parametrize(
+    ("cards", "gap"),
+    [("*CONTACT_", 0.0199), ("*CONTROL_CONTACT\n0,0,0,2\n*CONTACT_", 0.015), ("*CONTACT_AUTOMATIC_", 0.015)],
+)
+def test_the_oldest_contacts_meet_a_shells_mid_surface(tmp_path, cards, gap):
+    cards += "SURFACE_TO_SURFACE\n1,2,3,3\n\n\n*INITIAL_VELOCITY_GENERATION\n1,2,0,0,0,20\n\n*PART_MOVE\n2,0,0,-0.98\n"
+    history = history_of(tmp_path, cube(cards + "*CONTROL_TIMESTEP\n0,0.05\n" + PLATE), end_time=1.2e-3)
+    assert history["time"][np.flatnonzero(history["contact.1.fz"])[0]] == pytest.approx(gap / 20, abs=2e-5)

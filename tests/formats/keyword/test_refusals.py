@@ -12,7 +12,7 @@ from keyword_decks import PLATE, RAMP, cube, read, refusal
         ("*RIGIDWALL_PLANAR\n0,0,0,0,5\n0,0,-1,0,0,1,2\n", "begins after the run"),
         ("*CONTACT_AUTOMATIC_SINGLE_SURFACE\n0\n0.1,0,0,1e8,0,0,5\n", "begins after the run"),
         ("*MAT_ADD_EROSION\n1\n\n\n0,0,1e20\n", "never reached"),
-        ("*MAT_ELASTIC\n9,1,1,0.3,0.5\n", "Nothing that is read uses this card"),
+        ("*MAT_027\n9,1,0.49,1,1,1\n", "Nothing that is read uses this card"),
         ("*CONTROL_TIMESTEP\n0,0,0,1e-9\n", "keep their modulus"),
     ],
 )

@@ -481,6 +481,8 @@ def test_every_field_that_is_not_marked_is_used():
     words |= {f"dof{turn}{axis}" for turn in ("", "r") for axis in "xyz"}
     # A set is found by its first field, whatever that is called.
     words.add("sid")
+    # It counts the cards that follow.
+    words.add("num")
     for keyword in KEYWORDS.values():
         for name, field in keyword.fields.items():
             assert field.mark or name in words or name.rstrip("0123456789") in words, (

@@ -81,13 +81,24 @@ def test_a_changed_model_is_refused_and_the_change_named(saved):
         run(model, resume=checkpoint)
 
 
-def test_joints_and_devices_resume_to_the_last_bit(tmp_path):
-    whole = run(linked(), saver=Saver(lambda each: each.steps % 17 == 0 and tmp_path / f"{each.steps}.h5", 0))
+def softening():
+    model = linked()
+    return dataclasses.replace(
+        model,
+        ties=[model.ties[0].model_copy(update={"shear_stress": 9e6, "opening": 1e-3})],
+        bushings=[model.bushings[0].model_copy(update={"euler_angles": (0, 0.1, 0)})],
+        motions=[model.motions[0].model_copy(update={"kind": "acceleration", "centre": None})],
+    )
+
+
+@pytest.mark.parametrize("make", [linked, softening])
+def test_joints_and_devices_resume_to_the_last_bit(tmp_path, make):
+    whole = run(make(), saver=Saver(lambda each: each.steps % 17 == 0 and tmp_path / f"{each.steps}.h5", 0))
     assert "came free" in " ".join(whole.warnings)
     files = list(tmp_path.iterdir())
     assert len(files) > 3
     for file in files:
-        np.testing.assert_equal(outcome(run(linked(), resume=read_checkpoint(file)[0])), outcome(whole))
+        np.testing.assert_equal(outcome(run(make(), resume=read_checkpoint(file)[0])), outcome(whole))
 
 
 def test_the_other_formulations_and_subcycling_resume_to_the_last_bit(tmp_path):
