@@ -199,6 +199,7 @@ def _add_bushing(
         axis = -axis
     is_spring = "SPRING" in deck.find("material", part, "mid").keyword.name
     offset *= is_spring / (part.inclusion.factor("len") if section.dro else 1.0)
+    values: dict[str, Any]
     if "curve" in law:
         values = {
             "curve" if is_spring else "damping_curve": [(x - offset, scale * y) for x, y in law["curve"]]

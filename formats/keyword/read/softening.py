@@ -36,7 +36,8 @@ def with_softer_shells(draft: Draft, model: Model) -> Model:
         parts += pieces
     deck.warn(card, "tslimt", "shells that shrink later keep their modulus, so the step may fall below this.")
     renamed: dict[str, Any] = {key: _renamed(value, names) for key, value in vars(model).items()}
-    return dataclasses.replace(model, **renamed | {"parts": parts}) if names else model
+    renamed["parts"] = parts
+    return dataclasses.replace(model, **renamed) if names else model
 
 
 def _has_such_a_law(draft: Draft, part: Part) -> bool:

@@ -16,7 +16,8 @@ INERTIA = 7850 * 2 / 3
 
 
 def test_a_plural_may_stand_for_a_singular_and_idle_cards_only_warn(tmp_path):
-    cards = "*define_coordinate_node\n1,1,2,4\n*Boundary_Prescribed_Motion_Nodes\n7,3,0,1\n*BOUNDARY_SPC_NODES\n1,1,1\n"
+    cards = "*define_coordinate_node\n1,1,2,4\n*Boundary_Prescribed_Motion_Nodes\n7,3,0,1\n"
+    cards += "*BOUNDARY_SPC_NODES\n1,1,1\n"
     deck = read(tmp_path, cube(cards + "*CONTROL_COUPLING\n1,1,1\n*INITIAL_TEMPERATURE_SET\n0,293\n" + RAMP))
     assert (deck.model.motions[0].on, deck.model.supports[0].fixed) == ((7,), ("x",))
     assert sum("cannot act on its own" in text for text in deck.warnings) == 2
@@ -30,7 +31,8 @@ def test_a_body_load_may_have_a_curve_for_the_relaxation_alone(tmp_path):
 
 @pytest.mark.parametrize("material", [STEEL, RIGID], ids=["nodes", "body"])
 def test_a_motion_wins_over_a_support(tmp_path, material):
-    cards = "*SET_NODE_GENERATE\n1\n1,8\n*BOUNDARY_SPC_SET\n1,0,1,1,1,1,1,1\n*BOUNDARY_PRESCRIBED_MOTION_SET\n1,3,0,2,3\n"
+    cards = "*SET_NODE_GENERATE\n1\n1,8\n*BOUNDARY_SPC_SET\n1,0,1,1,1,1,1,1\n"
+    cards += "*BOUNDARY_PRESCRIBED_MOTION_SET\n1,3,0,2,3\n"
     deck = read(tmp_path, cube(cards + STEADY, material))
     assert "taken to give way" in " ".join(deck.warnings)
     assert solver.run(deck.model).history["part.1.vz"][-1] == pytest.approx(3)
@@ -164,7 +166,8 @@ def test_further_laws_at_one_point(tmp_path):
 
 
 def test_a_general_spring_unloads_on_its_own_curve(tmp_path):
-    cards = "*NODE\n1,0,0,0,7\n2,1,0,0\n*ELEMENT_MASS\n1,2,2\n*INITIAL_VELOCITY_NODE\n2,-3\n*DATABASE_HISTORY_NODE\n2\n"
+    cards = "*NODE\n1,0,0,0,7\n2,1,0,0\n*ELEMENT_MASS\n1,2,2\n*INITIAL_VELOCITY_NODE\n2,-3\n"
+    cards += "*DATABASE_HISTORY_NODE\n2\n"
     cards += "*PART\n\n5,5,5\n*SECTION_DISCRETE\n5\n*ELEMENT_DISCRETE\n1,5,1,2\n*MAT_S06\n5,7,8,1,100,-100\n"
     cards += "*DEFINE_CURVE\n7\n-1,-100\n-0.01,-100\n0,0\n0.01,100\n1,100\n*DEFINE_CURVE\n8\n-1,-1e4\n1,1e4\n"
     history = history_of(tmp_path, cards, end_time=0.4)
@@ -176,7 +179,8 @@ def test_a_general_spring_unloads_on_its_own_curve(tmp_path):
 
 
 def test_cards_that_join_move_and_size(tmp_path):
-    cards = "*CONSTRAINED_LINEAR_GLOBAL\n1\n5,3,2\n11,3,-2\n*CONSTRAINED_LINEAR\n2\n6,0,1,0,0,0,0,1\n12,0,1,0,0,0,0,-1\n"
+    cards = "*CONSTRAINED_LINEAR_GLOBAL\n1\n5,3,2\n11,3,-2\n"
+    cards += "*CONSTRAINED_LINEAR\n2\n6,0,1,0,0,0,0,1\n12,0,1,0,0,0,0,-1\n"
     cards += "*CONSTRAINED_SHELL_TO_SOLID\n13,3\n*SET_NODE\n3\n3,7\n*PART_MOVE\n2,0,0,0.5\n"
     cards += "*PART\n\n3,3,1\n*SECTION_BEAM\n3,3\n1e-4\n*ELEMENT_BEAM_THICKNESS\n9,3,8,14\n7e-4\n"
     model = read(tmp_path, cube(cards + PLATE)).model
@@ -212,6 +216,7 @@ def test_a_limit_on_friction_is_refused_only_if_it_could_be_reached(tmp_path):
     [("*CONTACT_", 0.0199), ("*CONTROL_CONTACT\n0,0,0,2\n*CONTACT_", 0.015), ("*CONTACT_AUTOMATIC_", 0.015)],
 )
 def test_the_oldest_contacts_meet_a_shells_mid_surface(tmp_path, cards, gap):
-    cards += "SURFACE_TO_SURFACE\n1,2,3,3\n\n\n*INITIAL_VELOCITY_GENERATION\n1,2,0,0,0,20\n\n*PART_MOVE\n2,0,0,-0.98\n"
+    cards += "SURFACE_TO_SURFACE\n1,2,3,3\n\n\n*INITIAL_VELOCITY_GENERATION\n1,2,0,0,0,20\n\n"
+    cards += "*PART_MOVE\n2,0,0,-0.98\n"
     history = history_of(tmp_path, cube(cards + "*CONTROL_TIMESTEP\n0,0.05\n" + PLATE), end_time=1.2e-3)
-    assert history["time"][np.flatnonzero(history["contact.1.fz"])[0]] == pytest.approx(gap / 20, abs=2e-5)
+    assert history["time"][np.argmax(history["contact.1.fz"] < -1)] == pytest.approx(gap / 20, abs=2e-5)
