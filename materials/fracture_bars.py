@@ -2,14 +2,21 @@
 
 from ..numerics.jit import inline
 from ..numerics.lanes import Lanes, Rows, maximum, minimum, where
-from ..numerics.tensors import Sym, Vec, load_sym, trace
+from ..numerics.tensors import Sym, Vec, dot, load_vec
 from .fracture_interlock import RETENTION, on_plane, shearing
 
-# Rows, after six of the bars' surface per volume by direction. BONDED is 1 if they are bonded to this very
-# element, and GRIP the pressure with which they hold its crack open.
-COVER, BONDED, GRIP, BAR_ROWS = range(6, 10)
+# Rows, after three vectors: each runs along a set of bars, and is as long as their surface per volume.
+# BONDED is 1 if they are bonded to this very element. GRIP is the pressure with which they hold its crack open.
+COVER, BONDED, GRIP, BAR_ROWS = range(9, 13)
 # The mean bond stress between cracks, over ft (fib Model Code 2010).
 _BOND = 1.8
+
+
+@inline
+def _crossing(bars: Rows, normal: Vec) -> Lanes:
+    """Each set counts by its cosine, as in the Model Code 2010's rule for a crack that is inclined to a mesh."""
+    first, second, third = load_vec(bars), load_vec(bars + 3), load_vec(bars + 6)
+    return abs(dot(first, normal)) + abs(dot(second, normal)) + abs(dot(third, normal))
 
 
 @inline
@@ -24,10 +31,11 @@ def crack_band(bars: Rows, normal: Vec, size: Lanes) -> Lanes:
 
     A mesh finer than the spacing resolves the cracks, but for the elements whose strain is that of a bar.
     """
-    surface = load_sym(bars)
-    crossing = on_plane(surface, normal)[0]
+    first, second, third = load_vec(bars), load_vec(bars + 3), load_vec(bars + 6)
+    crossing = _crossing(bars, normal)
+    is_crossed = 4.0 * crossing * crossing > dot(first, first) + dot(second, second) + dot(third, third)
     spacing = _spacing(bars, crossing)
-    return where((bars[BONDED] > 0.0) & (crossing > 0.25 * trace(surface)), spacing, minimum(spacing, size))
+    return where((bars[BONDED] > 0.0) & is_crossed, spacing, minimum(spacing, size))
 
 
 @inline
@@ -39,7 +47,7 @@ def grip(
     The bond is rigid-plastic, as in the tension chord of Marti and others (1998). Its mean stress in the
     concrete is that at a quarter of the spacing. It acts through a spring, and ends as the crack shuts.
     """
-    crossing, stiffness = on_plane(load_sym(bars), normal)[0], 2.0 * RETENTION * shear_modulus
+    crossing, stiffness = _crossing(bars, normal), 2.0 * RETENTION * shear_modulus
     sliding = ft * minimum((0.25 * _BOND) * crossing * minimum(_spacing(bars, crossing), longest), 0.5)
     pressed = minimum(bars[GRIP] - stiffness * on_plane(increment, normal)[0], stiffness * opening)
     bars[GRIP] = maximum(minimum(pressed, sliding), 0.0)

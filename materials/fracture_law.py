@@ -126,8 +126,8 @@ class FracturePlasticLaw(NamedTuple):
             ft *= exp(0.018 * maximum(logarithm - _LOG_STATIC_TENSION, 0.0))
             fc *= exp(0.014 * maximum(logarithm - _LOG_STATIC_COMPRESSION, 0.0) * unconfined)
 
-        # Beside an open crack the concrete is weaker (Vecchio and Collins, 1993).
-        strength = fc * maximum(minimum(1.0 / (0.9 + 135.0 * opening), 1.0), self.least_softening)
+        # Beside an open crack the concrete is weaker (Vecchio and Collins, 1986).
+        strength = fc * maximum(minimum(1.0 / (0.8 + 170.0 * opening), 1.0), self.least_softening)
         crushable, elastic, plastic = (
             Crushable(strength, 1.0 / strength, cohesion, state[KAPPA]),
             own,

@@ -99,8 +99,8 @@ class FracturePlastic(Concrete):
             *named("plastic", SYM),
             *("cracking", "kappa", "crushing", "rate", "damage", "crack_width", "plastic_strain"),
             *("principal_strain", *named("normal", VEC), "band", "widest", *named("slip", VEC)),
-            *(*named("spring", VEC), *named("bars", SYM), "bars.cover", "bars.bonded", "bars.grip"),
-            "crush_band",
+            *(*named("spring", VEC), *(row for own in "123" for row in named(f"bars.{own}", VEC))),
+            *("bars.cover", "bars.bonded", "bars.grip", "crush_band"),
         ]
 
 

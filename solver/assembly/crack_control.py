@@ -6,9 +6,9 @@ import numpy as np
 
 from ...materials import FracturePlastic
 from ...numerics.arrays import Floats
-from ...numerics.state import SYM
+from ...numerics.state import VEC
 from ..elements.beam import section_area
-from ..elements.group import VOIGT, ElementGroup
+from ..elements.group import ElementGroup
 from ..mesh.indexed import Mesh, place_of
 from ..model.sections import is_reinforcing_bar
 from .structure import Structure
@@ -66,6 +66,15 @@ def _weighted_sums(tree: Any, values: Floats, at: Floats, radius: Floats) -> Flo
     return sums
 
 
+def _sets(surface: Floats, along: Floats) -> Floats:
+    """Splits each tensor of the bars' surface into three vectors: one `along` a bar, and two across it."""
+    own = along[:, :, None] * along[:, None, :]
+    across = np.eye(3) - own
+    # The bar's own direction is made the first eigenvector.
+    axes = np.linalg.eigh(across @ surface @ across - own)[1].swapaxes(1, 2)
+    return np.asarray(axes * np.einsum("bni,bij,bnj->bn", axes, surface, axes)[:, :, None])
+
+
 def _bar_rows(mesh: Mesh, index: int, volume: Floats) -> dict[str, Floats]:
     from scipy.spatial import KDTree
 
@@ -79,7 +88,7 @@ def _bar_rows(mesh: Mesh, index: int, volume: Floats) -> dict[str, Floats]:
     bar = np.repeat(np.arange(len(ends)), counts)
     share = (np.arange(len(bar)) - np.repeat(np.cumsum(counts) - counts, counts) + 0.5) / counts[bar]
     samples = KDTree(ends[bar, 0] + chords[bar] * share[:, None])
-    surface = (np.pi * diameter / (length * counts))[:, None] * chords[:, VOIGT[0]] * chords[:, VOIGT[1]]
+    surface = np.einsum("b,bi,bj->bij", np.pi * diameter / (length * counts), chords, chords).reshape(-1, 9)
 
     # The steel's surface over the concrete's volume, round the middle of each bar.
     stride, middles = -(-len(centres) // _MOST_CENTRES), ends.mean(axis=1)
@@ -90,7 +99,10 @@ def _bar_rows(mesh: Mesh, index: int, volume: Floats) -> dict[str, Floats]:
     steel /= np.maximum(_weighted_sums(concrete, stride * volume[some, None], middles, 1.3 * reach), 1e-100)
     distance, nearest = samples.query(centres)
     own = bar[nearest]
-    rows = {f"bars.{axes}": np.where(distance < reach[own], steel[own, i], 0.0) for i, axes in enumerate(SYM)}
+    sets = (
+        _sets(steel.reshape(-1, 3, 3), chords / length[:, None])[own] * (distance < reach[own])[:, None, None]
+    )
+    rows = {f"bars.{n + 1}.{axis}": sets[:, n, i] for n in range(3) for i, axis in enumerate(VEC)}
     return rows | {"bars.cover": _COVER * diameter[own], "bars.bonded": bonded[own] * (distance < 0.8 * size)}
 
 
