@@ -6,7 +6,7 @@ from ..numerics.tensors import Sym, Vec, dot, load_vec
 from .fracture_interlock import RETENTION, on_plane, shearing
 
 # Rows, after three vectors: each runs along a set of bars, and is as long as their surface per volume.
-# BONDED is 1 if they are bonded to this very element. GRIP is the pressure with which they hold its crack open.
+# BONDED is 1 if they are bonded to this very element. GRIP is their pressure that holds its crack open.
 COVER, BONDED, GRIP, BAR_ROWS = range(9, 13)
 # The mean bond stress between cracks, over ft (fib Model Code 2010).
 _BOND = 1.8
@@ -14,7 +14,7 @@ _BOND = 1.8
 
 @inline
 def _crossing(bars: Rows, normal: Vec) -> Lanes:
-    """Each set counts by its cosine, as in the Model Code 2010's rule for a crack that is inclined to a mesh."""
+    """Each set counts by its cosine, as in the Model Code 2010's rule for a crack inclined to a mesh."""
     first, second, third = load_vec(bars), load_vec(bars + 3), load_vec(bars + 6)
     return abs(dot(first, normal)) + abs(dot(second, normal)) + abs(dot(third, normal))
 

@@ -102,6 +102,13 @@ class Column(Specimen):
         default=None, ge=1e8, description="Their tensile strength. By default 1.4 times that"
     )
 
+    footing_depth: Length = Field(
+        default=0.0,
+        ge=0,
+        le=100,
+        description="Of elastic footing that bends with it. 0.28 of its depth turns as a deep footing does",
+    )
+
     loading: Literal["blow", "push", "none"] | None = Field(
         default=None,
         description="What acts sideways. By default a blow, or a push if there are displacements",
@@ -183,12 +190,16 @@ class Column(Specimen):
         cap = kit.Cap(on="column", fixed=_HELD[p.top], load=p.axial_load, mass=p.top_mass, origin=origin)
         bearings: dict[str, Any] = {"cap": cap}
         anchorage = _ANCHORAGE * p.bar * p.bond_slip
-        if anchorage:
-            # The footing is held throughout, so only the bars' way out of it counts.
+        has_footing = bool(anchorage or p.footing_depth)
+        if has_footing:
             materials["footing"] = Elastic(
                 density=p.density, youngs_modulus=concrete.moduli().young, poissons_ratio=0.2
             )
-            members["base"] = _member(p, "footing", -anchorage, anchorage)
+            if p.footing_depth:
+                members["footing"] = _member(p, "footing", -p.footing_depth, p.footing_depth)
+            # The base is held throughout, so only the bars' way out of it counts.
+            held = max(anchorage - p.footing_depth, min(p.element_size, anchorage or math.inf))
+            members["base"] = _member(p, "footing", -p.footing_depth - held, held)
         else:
             bearings["base"] = kit.Fixed(origin=origin)
         count = p.bar_count if p.bars_across is None else (p.bars_along + 2, p.bars_across + 2)
@@ -249,7 +260,7 @@ class Column(Specimen):
         model = assembly.build(
             title=f"Column: {p.section}, {p.length:g} m long, under {p.axial_load / 1e3:.4g} kN",
             stages=stages,
-            supports=[Support(on="base", fixed=("x", "y", "z"))] * bool(anchorage),
+            supports=[Support(on="base", fixed=("x", "y", "z"))] * has_footing,
             springs=[leaning] if leaning else [],
             gravity=weight_of(p),
             preload=Preload(tolerance=1e-3) if p.gravity or p.axial_load else None,

@@ -10,6 +10,9 @@ from .series import AtLeast, Readings, Recorded, Series, SetUp, Trace, given
 
 # A path of some metres would take hours at the ram's own speed. This keeps the kinetic energy near 2 %.
 _PACE = 4.0
+# In depths of the column: the length of it that turns as an elastic half-space does under its moment,
+# 3π(1 − ν²)/16 of the radius, and that which stands for a base that the database calls flexible.
+_FOOTING, _FLEXIBLE_BASE = 0.28, 1.0
 # By section: the rig's parameter for each column that only that section has.
 _OWN = {
     "rectangular": {
@@ -35,11 +38,14 @@ def _column(tests: Sequence[SetUp], settings: Mapping[str, Any]) -> Case:
     values |= {
         key: test[key] or None for key in ("fu", "stirrup_fu", "outer_stirrup", "outer_stirrup_spacing")
     }
+    depth = test["diameter" if section == "circular" else "depth"]
+    is_flexible = "flexible base" in (test["configuration"] or "").lower()
     values |= {
         "length": test["cantilever_length"],
         "cover": None if test["cover_to_spiral_centre"] else test["clear_cover"],
         "stirrup_offset": test["cover_to_spiral_centre"] or None,
         "load_leans": "ram rotation" in (test["force_convention"] or ""),
+        "footing_depth": depth * (_FLEXIBLE_BASE if is_flexible else _FOOTING),
         "displacements": test["reversals"],
         "push_down": False,
         "gravity": False,
@@ -65,7 +71,8 @@ COLUMNS = Series(
     name="columns-cyclic",
     title="Columns under reversed load",
     credit="the authors named in each row, by way of the PEER Structural Performance Database",
-    assumptions="Each is a cantilever whose bars go 25 diameters into a rigid footing, and slip. The "
+    assumptions="Each is a cantilever whose bars go 25 diameters into its footing, and slip. The footing "
+    "turns as an elastic half-space, and a flexible base as one more depth of uncracked column. The "
     "aggregate is of 16 mm. Closer stirrups reach 1.5 depths from the base. A tensile strength that is not "
     "given is 1.4 fy.",
     shape="beam",
@@ -74,10 +81,10 @@ COLUMNS = Series(
     "stirrup_spacing_mm stirrup_fy_MPa reversals_mm",
     optional="width_mm depth_mm diameter_mm intermediate_bars_across_load intermediate_bars_along_load "
     "fu_MPa clear_cover_mm cover_to_spiral_centre_mm shear_legs outer_stirrup_mm outer_stirrup_spacing_mm "
-    "stirrup_fu_MPa force_convention",
-    words="section force_convention",
+    "stirrup_fu_MPa force_convention configuration",
+    words="section force_convention configuration",
     lists="reversals_mm",
-    unused="configuration hoop_type largest_displacement_mm",
+    unused="hoop_type largest_displacement_mm",
     results="peak_force_kN displacement_at_peak_mm work_kJ",
     outcomes="failure",
     measures={"capacity": "peak_force_kN", "work": "work_kJ"},

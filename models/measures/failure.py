@@ -79,15 +79,15 @@ def ductility_of(travel: Floats, force: Floats) -> float:
     return min(fell, default=max(held, default=0.0))
 
 
-def _stretch(member: Member, solution: Solution) -> float:
-    """The largest strain that is left in a bar that runs across the load."""
+def _bar_strain(member: Member, solution: Solution) -> float:
+    """The largest strain, of either sign, that is left in a bar that runs across the load."""
     points, most = solution.grid.points, 0.0
     moved = points + solution.final.node_fields["displacement"]
     for part in (part for part in solution.grid.parts if part.id in member.main_bars):
         before, after = (
             np.linalg.norm(np.diff(at[part.cells], axis=1)[:, 0], axis=1) for at in (points, moved)
         )
-        most = max(most, float((after / before).max()) - 1)
+        most = max(most, float(np.abs(after / before - 1).max()))
     return most
 
 
@@ -108,7 +108,7 @@ def judge(member: Member, solution: Solution) -> dict[str, Any] | None:
     ductility = None if curve is None else ductility_of(*curve)
     mode = "shear" if opening > limit else "none"
     if ductility is not None and ductility > _BRITTLE:
-        has_yielded = _stretch(member, solution) > _YIELDED
+        has_yielded = _bar_strain(member, solution) > _YIELDED
         mode = "flexure" if opening <= limit else "flexure-shear" if has_yielded else "shear"
     return {
         "mode": mode,

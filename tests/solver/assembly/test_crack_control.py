@@ -52,6 +52,34 @@ def test_where_bars_cross_a_crack_its_energy_follows_their_spacing_and_not_the_e
     assert fields["crack_width"][0] == pytest.approx(0.01 * spacing(0.02, 0.008), rel=0.05)
 
 
+@pytest.mark.parametrize("turn", [0.0, 0.4])
+@pytest.mark.parametrize("angle", [0.0, np.pi / 4])
+def test_a_crack_inclined_to_a_mesh_has_the_model_codes_spacing_however_the_mesh_is_turned(turn, angle):
+    side, bar, builder = 0.05, 0.006, Builder()
+    axes = np.array([[np.cos(turn), np.sin(turn), 0], [-np.sin(turn), np.cos(turn), 0], [0, 0, 1]])
+    ids = builder.add_nodes(lattice(*[np.array([-side, side]) / 2] * 3) @ axes)
+    builder.add_part("concrete", CONCRETE, Solid(), bricks(ids))
+    steel = Elastic(density=7850, youngs_modulus=200e9, poissons_ratio=0.3)
+    ends = [builder.add_nodes(np.outer([-side / 2, side / 2], way)) for way in axes[:2]]
+    builder.add_part("bars", steel, Truss(area=np.pi * bar**2 / 4), np.array(ends))
+    nodes, normal = builder.nodes(), np.array([np.cos(turn + angle), np.sin(turn + angle), 0])
+    corners = lattice(*[np.array([-side, side]) / 2] * 3).reshape(-1, 3) @ axes
+    model = Model(
+        nodes=nodes,
+        parts=builder.parts,
+        controls=Controls(end_time=0.01),
+        embedded=[solver.Embedded(on="bars", within="concrete")],
+        motions=[
+            Motion(on=(int(node),), freedom=way, kind="velocity", value=0.5 * (point @ normal) * share)
+            for node, point in zip(ids.ravel(), corners, strict=True)
+            for way, share in zip("xyz", normal, strict=True)
+        ],
+    )
+    width = solver.run(model, threads=1).final.element_fields["crack_width"][0]
+    transfer = bar / (4 * 1.8 * np.pi * bar**2 / 4 / side**2) / (np.cos(angle) + np.sin(angle))
+    assert width == pytest.approx(0.005 * 4 / 3 * (2 * bar + transfer), rel=0.05)
+
+
 def test_bond_resists_the_closing_of_a_crack_and_is_gone_once_it_has_shut():
     stress = pulled((0.05,) * 3, (1, 1, 1), [0, 4e-3, 0], 0.04, bar=0.008)[1]
     # The tension chord: the bond's force at a quarter of the spacing, but no more than half of ft.
