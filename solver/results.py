@@ -21,6 +21,7 @@ LIMITS = {
     "crossed_edges": 0,
     "step_collapse": 20.0,
     "added_mass": 0.03,
+    "selective_mass": 0.03,
 }
 
 

@@ -154,6 +154,13 @@ class Health:
             checks["step_collapse"] = self._first_step / min(self._least_step, self._first_step)
         if system.scaling:
             checks["added_mass"] = max(system.scaling.shares().values(), default=0.0)
+        if system.scaling and system.scaling.selective and self._largest_total:
+            checks["selective_mass"] = share = system.scaling.selective.most_energy / self._largest_total
+            if share > LIMITS["selective_mass"]:
+                warnings.append(
+                    f"Selective mass scaling held {share:.0%} of the model's energy, so its inertia shapes "
+                    "the answer. Check the results against a run with a shorter target_step."
+                )
         if self._limiting:
             warnings.append(
                 f"The stable step fell from {self._first_step:.3g} to {self._least_step:.3g} s in "

@@ -62,6 +62,11 @@ class Elements:
     def are_sound(self) -> bool:
         return self.step > 0 and self._energies.are_finite()
 
+    def find_removed(self) -> None:
+        """For elements that were removed since their forces were found."""
+        if (dead := float(self._layout.tally[:, SUM_DEAD].sum())) != self._dead:
+            self._note_erosion(dead)
+
     def _note_erosion(self, dead: float) -> None:
         self._dead = dead
         for listener in self.on_erosion:
@@ -71,5 +76,5 @@ class Elements:
         for group in self.groups.values():
             group.exchange(state.within(f"part.{group.part.id}"))
         self.step = state.value("element_step", self.step)
-        if state.restoring and (dead := float(self._layout.tally[:, SUM_DEAD].sum())) != self._dead:
-            self._note_erosion(dead)
+        if state.restoring:
+            self.find_removed()

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...numerics.arrays import Floats, Ints
+from ...numerics.arrays import Flags, Floats, Ints
 from ...numerics.jit import inline, kernel
 from ...numerics.lanes import WIDTH, any_lane, lane_count, rows
 from ...numerics.state import State
@@ -13,22 +13,29 @@ from ...numerics.tensors import dot, vec_at
 from ..assembly.nodal import Nodal
 from ..assembly.structure import Structure
 from ..constraints.rigid_bodies import Bodies, add_mass
-from ..elements.group import ALIVE, LEAST_STEP, MASS, STEP, Blocks, ElementGroup, batches
+from ..elements.group import ALIVE, LEAST_STEP, MASS, STEP, SUM_DEAD, Blocks, ElementGroup, batches
 from ..results import LIMITS
+from .selective_mass import SelectiveMass
 
 # An element that shrinks is given this much more step than it lacks, so that it need not come back at once.
-_MARGIN = 1.002
+# Selective mass costs more to change, and less to have.
+_MARGIN, _SELECTIVE_MARGIN = 1.002, 1.03
 # Of a part's mass, or the model's.
 _WORRYING_SHARE = LIMITS["added_mass"]
 
 
 class _Elements(NamedTuple):
-    """In the solver's order: each element's true mass, and each corner's share of whatever is added."""
+    """In the solver's order: each element's true mass, and each corner's share of whatever is added.
+
+    Those that are `selective` keep what their nodes would get as `extra`.
+    """
 
     mass: Floats
     shares: Floats
     damping_time: float
     erosion_step: float
+    selective: Flags
+    extra: Floats
 
 
 class _Rows(NamedTuple):
@@ -43,11 +50,16 @@ class MassScaling:
     """Mass arrives at the speed of its nodes. `energy` is the kinetic energy that it has brought."""
 
     def __init__(
-        self, structure: Structure, groups: dict[int, ElementGroup], damping_times: list[float], step: float
+        self,
+        structure: Structure,
+        groups: dict[int, ElementGroup],
+        damping_times: list[float],
+        step: float,
+        selective: SelectiveMass | None = None,
     ) -> None:
         """`step` is the least that an element's stable step may be."""
         self._structure, self._groups, self._step = structure, groups, step
-        self._elements = {}
+        self.selective, self._elements = selective, {}
         for index, group in groups.items():
             lumps, order = structure.lumps[index], structure.layout.placements[index].order
             mass = lumps.mass.sum(axis=1)
@@ -56,6 +68,8 @@ class MassScaling:
                 np.ascontiguousarray((np.hstack([lumps.mass, lumps.rotary]) / mass[:, None])[order]),
                 damping_times[index],
                 getattr(group.part.section, "erosion_step", None) or 0.0,
+                selective.may[index] if selective else np.zeros(len(mass), dtype=np.bool_),
+                selective.extra[index] if selective else np.empty(0),
             )
         body = np.full(structure.layout.rows, -1)
         for number, own in enumerate(structure.bodies.values()):
@@ -67,6 +81,8 @@ class MassScaling:
     def exchange(self, state: State) -> None:
         state.array("added", self.added)
         self.energy = state.value("energy", self.energy)
+        if self.selective:
+            self.selective.exchange(state.within("selective"))
 
     def aim_at(self, step: float) -> None:
         self._step = step
@@ -81,13 +97,15 @@ class MassScaling:
             return element_step, 0.0
         tally, energy = self._structure.layout.tally, 0.0
         # At the start an element gets exactly what it lacks.
-        aim = self._step * (_MARGIN if self.added.any() else 1.0)
+        is_first, selected = not (self.added.any() or (self.selective and self.selective.is_in_use)), 0
         for index, group in self._groups.items():
-            mass, own = _scale(
-                group.blocks, self._elements[index], self._rows, bodies, nodal, self._step, aim
+            mass, own, count = _scale(
+                group.blocks, self._elements[index], self._rows, bodies, nodal, self._step, is_first
             )
             self.added[index] += mass
-            energy += own
+            energy, selected = energy + own, selected + count
+        if self.selective and selected:
+            self.selective.assemble()
         self.energy += energy
         return float(tally[:, LEAST_STEP].min()), energy
 
@@ -134,9 +152,16 @@ def _add(own: _Rows, bodies: Bodies, nodal: Nodal, row: int, mass: float) -> flo
 
 @kernel
 def _scale(
-    blocks: Blocks, elements: _Elements, own: _Rows, bodies: Bodies, nodal: Nodal, least: float, aim: float
-) -> tuple[float, float]:
-    state, added, energy = blocks.state, 0.0, 0.0
+    blocks: Blocks,
+    elements: _Elements,
+    own: _Rows,
+    bodies: Bodies,
+    nodal: Nodal,
+    least: float,
+    is_first: bool,
+) -> tuple[float, float, int]:
+    """Returns the ordinary mass that it adds, the energy that comes with it, and how many get selective."""
+    state, added, energy, selected = blocks.state, 0.0, 0.0, 0
     for chunk in range(len(blocks.tally)):
         if blocks.tally[chunk, LEAST_STEP] >= least:
             continue
@@ -155,11 +180,19 @@ def _scale(
                     elements.erosion_step, elements.damping_time
                 ):
                     state[block, ALIVE, lane], state[block, STEP, lane] = 0.0, math.inf
+                    blocks.tally[chunk, SUM_DEAD] += 1.0
                     continue
+                is_selective = elements.selective[element]
+                aim = least * (1.0 if is_first else _SELECTIVE_MARGIN if is_selective else _MARGIN)
                 extra = _inertia_for(aim, elements.damping_time) / inertia - mass
                 state[block, MASS, lane], state[block, STEP, lane] = mass + extra, aim
-                added += extra
+                if is_selective:
+                    elements.extra[element] += extra
+                    selected += 1
+                else:
+                    added += extra
                 for corner in range(elements.shares.shape[1]):
-                    share = extra * elements.shares[element, corner]
-                    energy += _add(own, bodies, nodal, int(blocks.nodes[block, corner, lane]), share)
-    return added, energy
+                    row, share = int(blocks.nodes[block, corner, lane]), elements.shares[element, corner]
+                    if row >= own.nodes or not is_selective:
+                        energy += _add(own, bodies, nodal, row, extra * share)
+    return added, energy, selected

@@ -19,12 +19,13 @@ _USABLE = 0.95
 _LEAST_SHARE, _FEWEST = 0.15, 256
 
 
-def named_parts(structure: Structure) -> list[int]:
+def named_parts(structure: Structure, key: str = "long_step_parts") -> list[int]:
+    """The deformable parts that this key of the controls names."""
     mesh = structure.mesh
     place, parts = place_of(mesh.model.controls), []
-    for name in dict.fromkeys(mesh.names(mesh.model.controls.long_step_parts, place)):
+    for name in dict.fromkeys(mesh.names(getattr(mesh.model.controls, key), place)):
         if mesh.part_index.get(name) not in structure.layout.placements:
-            raise InputError(f"long_step_parts: {name!r} is not a deformable part.", place)
+            raise InputError(f"{key}: {name!r} is not a deformable part.", place)
         parts.append(mesh.part_index[name])
     return parts
 

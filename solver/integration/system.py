@@ -31,6 +31,7 @@ from .easing import Easing
 from .internal_forces import Elements
 from .mass_scaling import MassScaling
 from .mesh_step import MeshStep
+from .selective_mass import SelectiveMass
 from .slow_parts import named_parts, rewarding_parts
 from .stable_step import StableStep
 from .stages.sequence import Sequence, ever_pushed
@@ -68,7 +69,7 @@ class System:
         self.elements, bodies = Elements(structure, nodal, self.energies, self.timer), make_bodies(structure)
         self.warnings += tell_of_member(structure, self.elements.groups)
         self._find_first_steps()
-        self.scaling = self._scale_mass(bodies)
+        self.scaling = self._scale_mass(bodies, supports)
         self.constraints = Constraints(structure, nodal, bodies, supports.ever, self.warnings)
 
         slow, groups = self._slow_parts(supports), self.elements.groups
@@ -141,11 +142,14 @@ class System:
         elements.internal_forces(self._every_step.groups, last_dt, self._every_step.sections)
         if not elements.are_sound():
             return False
+        unscaled = elements.step
         if self.scaling and self.model.controls.mass_scaling == "always":
             elements.step, energy = self.scaling.apply(self.nodal, bodies, elements.step)
             self.energies.external += energy
         if self.sequence:
             self.sequence.act()
+        if elements.step != unscaled:
+            elements.find_removed()
         mesh_step = self.mesh_step.find(self.clock.steps, elements.step, elements.growth)
         self.timer.book("nodes")
         self.contact_and_spring_forces(self.impact, self._long_steps.springs)
@@ -154,6 +158,9 @@ class System:
         self.external_forces(self._every_step.loads, last_dt)
         if self.impact.mass_damping:
             self.energies.damping += self.impact.mass_damping.apply(self.nodal, self.clock.time, last_dt)
+        if self.scaling and self.scaling.selective:
+            self.energies.external += self.scaling.selective.apply(self.nodal, last_dt)
+            self.timer.book("nodes")
         self.stable_step.settle(
             mesh_step, sum_forces_on_bodies(bodies, self.nodal) if len(bodies.row) else math.inf
         )
@@ -285,7 +292,7 @@ class System:
 
     def _slow_parts(self, supports: Supports) -> list[int]:
         structure, groups, controls = self.structure, self.elements.groups, self.model.controls
-        if controls.long_step_parts or controls.stable_step == "element":
+        if controls.long_step_parts or controls.selective_parts or controls.stable_step == "element":
             return named_parts(structure)
         return rewarding_parts(
             structure,
@@ -296,21 +303,35 @@ class System:
             lambda: MeshStep(structure, self.nodal, groups).find(0, self._least_step(), 0.0),
         )
 
-    def _scale_mass(self, bodies: Bodies) -> MassScaling | None:
+    def _scale_mass(self, bodies: Bodies, supports: Supports) -> MassScaling | None:
         """Adds the mass that the unstrained elements need, before anything reads the masses."""
         controls, nodal, groups = self.model.controls, self.nodal, self.elements.groups
         if controls.target_step is None:
             return None
         step = controls.target_step / controls.step_scale
-        scaling = MassScaling(self.structure, groups, self.elements.damping_times, step)
+        selective = self._selective_mass(bodies, supports) if controls.selective_parts else None
+        scaling = MassScaling(self.structure, groups, self.elements.damping_times, step, selective)
         scaling.apply(nodal, bodies, self._least_step())
         return scaling
+
+    def _selective_mass(self, bodies: Bodies, supports: Supports) -> SelectiveMass:
+        structure = self.structure
+        # The run's own constraints are made later, with the masses as scaled.
+        bound = Constraints(structure, self.nodal, bodies, supports.ever, []).joined_rows()
+        bound |= (structure.owner >= 0) | supports.motions["impact"].driven.any(axis=1)
+        for index in named_parts(structure):
+            bound[structure.shares[index][0]] = True
+        return SelectiveMass(
+            structure, self.elements.groups, named_parts(structure, "selective_parts"), bound
+        )
 
     def _least_step(self) -> float:
         return float(self.structure.layout.tally[:, LEAST_STEP].min(initial=math.inf))
 
     def _on_erosion(self) -> None:
         self.erosion.on_erosion()
+        if self.scaling and self.scaling.selective:
+            self.scaling.selective.on_erosion()
         if self.constraints.mpcs:
             self.constraints.mpcs.on_erosion(self.elements.groups)
         if self.constraints.bond:

@@ -1,9 +1,9 @@
 """How long a Model runs, and what is recorded."""
 
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
-from pydantic import Field, StrictInt
+from pydantic import Field, StrictInt, model_validator
 
 from ...numerics.arrays import Flags
 from ...numerics.parameters import Parameters
@@ -28,6 +28,9 @@ class Controls(Parameters):
     mass_scaling: Literal["always", "start"] = Field(
         default="always", description="When mass is added for target_step: always, or only at the start"
     )
+    selective_parts: Names = Field(
+        default=(), description="Parts whose mass for target_step resists only their elements' deformation"
+    )
     long_step_parts: Names = Field(
         default=(), description="Parts that always take their own, longer step while the rest subcycle"
     )
@@ -46,6 +49,12 @@ class Controls(Parameters):
         default=None,
         description="The mesh is the half x ≥ 0 or y ≥ 0, or that quarter. Results are for the whole",
     )
+
+    @model_validator(mode="after")
+    def _has_a_target(self) -> Self:
+        if self.selective_parts and self.target_step is None:
+            raise ValueError("selective_parts does nothing without a target_step. Give one")
+        return self
 
     def _mirrors(self) -> Flags:
         return np.array([axis in (self.mirrored or "") for axis in "xyz"])

@@ -72,6 +72,8 @@ def value_channels(system: System) -> Iterator[Channel]:
     if scaling := system.scaling:
         scaled = list(system.elements.groups)
         yield Channel(["mass.added", "mass.added_energy"], lambda: [scaling.added.sum(), scaling.energy])
+        if selective := scaling.selective:
+            yield Channel(["energy.selective_mass"], lambda: selective.energy)
         yield Channel(
             [f"part.{parts[index].id}.added_mass" for index in scaled], lambda: scaling.added[scaled]
         )

@@ -16,6 +16,7 @@ _FURTHER: dict[str, tuple[str, Callable[[float], str]]] = {
     "crossed_edges": ("Edges through a face", "{:,.0f}".format),
     "step_collapse": ("First step over the shortest", "{:.3g}".format),
     "added_mass": ("Mass added to a part", percent),
+    "selective_mass": ("Energy in selective mass", percent),
 }
 
 

@@ -74,17 +74,12 @@ def make_controls(draft: Draft) -> Controls:
     if not 0 < step.tssfac <= 1:
         deck.warn(step, "tssfac", "only a fixed factor of at most 1 is supported, so 0.9 is used.")
         values = {}
-    if step.dt2ms and step.imscl:
-        # Selective scaling keeps the mass of a part, and ordinary scaling to the same step would not.
-        deck.warn(
-            step,
-            "imscl",
-            "no mass is added, so the run takes shorter steps. IMSCL = 0 would add ordinary mass.",
-        )
-    elif step.dt2ms:
+    if step.dt2ms:
         values["target_step"] = abs(step.dt2ms) * values.get("step_scale", 0.9)
         values["mass_scaling"] = "start" if step.ms1st else "always"
-    if step.dt2ms > 0 and not step.imscl:
+        with deck.attempt(step):
+            values["selective_parts"] = _selective_parts(draft, step)
+    if step.dt2ms > 0:
         deck.warn(step, "dt2ms", "mass is added where the step is shorter, but not taken where it is longer.")
     if step.lctm:
         with deck.attempt(step):
@@ -103,6 +98,16 @@ def make_controls(draft: Draft) -> Controls:
             **values,
             origin=end.place(),
         )
+
+
+def _selective_parts(draft: Draft, step: Record) -> tuple[str, ...]:
+    if step.imscl > 1:
+        raise step.error("imscl", "it must be 0, 1 for all parts, or minus the id of a part set.")
+    pids = list(draft.parts) if step.imscl else []
+    if step.imscl < 0:
+        pids = draft.sets.members("part", step, "imscl", -step.imscl).tolist()
+    rigid = {part.name for part in draft.parts.values() if isinstance(part.material, Rigid)}
+    return tuple(name for name in draft.names_of(pids) if name not in rigid)
 
 
 def _viscosity(draft: Draft) -> Record:

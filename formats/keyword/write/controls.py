@@ -18,6 +18,7 @@ def write_controls(writer: Writer) -> None:
         dt2ms=controls.target_step and -controls.target_step / controls.step_scale,
         lctm=limit,
         ms1st=controls.mass_scaling == "start",
+        imscl=-writer.part_set(controls.selective_parts) if controls.selective_parts else None,
     )
     sheet.add("CONTROL_BULK_VISCOSITY", q1=controls.quadratic_viscosity, q2=controls.linear_viscosity)
     sheet.add("CONTROL_ENERGY", hgen=2, rwen=2, slnten=2, rylen=2)

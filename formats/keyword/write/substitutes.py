@@ -81,7 +81,7 @@ _HELD: dict[type, str] = {
     model.Pressure: "on pressure curve stage",
     model.Damping: "kind ratio frequency on curve factors",
     model.Controls: "end_time step_scale max_step quadratic_viscosity linear_viscosity "
-    "target_step mass_scaling",
+    "target_step mass_scaling selective_parts",
     model.Output: "interval frames frame_interval contact_frames nodes elements gauges",
     contacts.Contact: f"{_CONTACT} first second",
     contacts.SelfContact: f"{_CONTACT} on",

@@ -38,9 +38,10 @@ class Sequence:
 
     def __init__(self, system: "System") -> None:
         self._system, structure, model, base = system, system.structure, system.model, system.impact
-        if model.controls.long_step_parts or model.controls.quiet_time:
+        if model.controls.long_step_parts or model.controls.selective_parts or model.controls.quiet_time:
             raise InputError(
-                "stages end by themselves and have one step. Remove long_step_parts and quiet_time.",
+                "stages end by themselves and have one step. Remove long_step_parts, selective_parts and "
+                "quiet_time.",
                 place_of(model.controls),
             )
         parked = np.zeros(structure.layout.rows, dtype=np.bool_)

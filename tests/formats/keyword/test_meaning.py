@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from keyword_decks import CORNERS, END, PLATE, RAMP, RIGID, STEEL, cube, nodes_of, read, refusal
 
-from impactfe import solver
+from impactfe import solver, workflow
+from impactfe.formats import read_keywords
 from impactfe.materials import CowperSymonds
 from impactfe.solver.model.beam_shapes import Fibres, Pipe, Rectangle
 
@@ -239,6 +240,17 @@ def test_a_pressure_acts_against_the_segments_normal(tmp_path, card, part, push)
     assert history[f"part.{part}.vz"][-1] * 7850 * (1 if part == 1 else 0.01) == pytest.approx(
         push * 1e-3, rel=1e-3
     )
+
+
+@pytest.mark.parametrize(("imscl", "parts"), [(0, set()), (1, {"cube", "plate"}), (-7, {"plate"})])
+def test_selective_mass_scaling_is_read_and_written(tmp_path, imscl, parts):
+    model = model_of(
+        tmp_path, f"*CONTROL_TIMESTEP\n0,0.9,0,0,-1e-3\n0,0,{imscl}\n*SET_PART_LIST\n7\n2\n{PLATE}"
+    )
+    assert model.controls.target_step == pytest.approx(9e-4)
+    assert set(model.controls.selective_parts) == parts
+    workflow.export(model, tmp_path / "again.k")
+    assert set(read_keywords(tmp_path / "again.k").model.controls.selective_parts) == parts
 
 
 def test_damping(tmp_path):

@@ -1,0 +1,189 @@
+"""Mass that resists only the motion of an element's nodes against their own centre of mass.
+
+That is selective mass scaling (Olovsson, Simonsson and Unosson, 2005). It lowers the element's frequencies as
+ordinary mass does, and adds nothing to its weight or momentum. The mass matrix M + L is no longer diagonal.
+A fixed polynomial stands for its inverse, so the method is linear and symmetric, and keeps the energy.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...numerics.arrays import Flags, Floats, Ints, aligned_zeros
+from ...numerics.jit import inline, repeated, threaded
+from ...numerics.state import State
+from ...numerics.tensors import Vec, dot, put_vec, vec_at
+from ..assembly.nodal import Nodal, acceleration
+from ..assembly.structure import Structure
+from ..elements.group import ALIVE, ElementGroup
+
+# The most by which the polynomial may fall short of the inverse, in any mode. It never exceeds it.
+_SHORTFALL = 0.3
+_IN_CHUNK = 1024
+
+
+class _Links(NamedTuple):
+    """A run of terms for each element or node: what it is linked to, and with which weight."""
+
+    start: Ints
+    other: Ints
+    weight: Floats
+
+
+class _Matrix(NamedTuple):
+    """`corners` lead from elements to rows, and `around` from each of the `rows` to its elements.
+
+    `mean` is each element's acceleration, and `given` each node's force without this inertia.
+    `inertia` is by row of the solver, and `power` by chunk.
+    """
+
+    corners: _Links
+    rows: Ints
+    around: _Links
+    mean: Floats
+    given: Floats
+    inertia: Floats
+    power: Floats
+
+
+class SelectiveMass:
+    """By part, in the solver's order: the elements that `may` have such mass, and the `extra` that they do.
+
+    `energy` is what its inertia has taken from the motion, and `most_energy` the greatest size of that.
+    """
+
+    def __init__(
+        self, structure: Structure, groups: dict[int, ElementGroup], parts: list[int], bound: Flags
+    ) -> None:
+        """A constraint goes by its nodes' own masses, so no element with a `bound` row may."""
+        self._structure, self._groups, layout = structure, groups, structure.layout
+        self._cells: dict[int, tuple[Ints, Floats]] = {}
+        self.may: dict[int, Flags] = {}
+        for index, placement in layout.placements.items():
+            self.may[index] = (index in parts) & ~bound[layout.rows_of(structure.mesh, index)].any(axis=1)
+            self.may[index] = self.may[index][placement.order]
+            mass, cells = structure.lumps[index].mass[placement.order], structure.mesh.cells[index]
+            self._cells[index] = layout.node_row[cells[placement.order]], mass / mass.sum(axis=1)[:, None]
+        self.extra = {index: np.zeros(len(may)) for index, may in self.may.items()}
+        self._inertia, self._rates = aligned_zeros(layout.rows, 4), list[float]()
+        self.energy = self.most_energy = 0.0
+        self._matrix: _Matrix
+        self._average, self._resist = repeated(_average), repeated(_resist)
+
+    @property
+    def is_in_use(self) -> bool:
+        return bool(self._rates)
+
+    def assemble(self) -> None:
+        """Whoever changes `extra` must call this."""
+        rows, shares, masses, counts = [], [], [], []
+        for index, (cells, own) in self._cells.items():
+            chosen = np.flatnonzero(self.extra[index])
+            rows.append(cells[chosen].ravel())
+            shares.append(own[chosen].ravel())
+            masses.append(self.extra[index][chosen])
+            counts.append(np.full(len(chosen), cells.shape[1]))
+        row, share, mass, count = map(np.concatenate, (rows, shares, masses, counts))
+        element, order = np.repeat(np.arange(len(count)), count), np.argsort(row, kind="stable")
+        used, start = np.unique(row[order], return_index=True)
+        self._inertia[np.isin(np.arange(len(self._inertia)), used, invert=True)] = 0.0
+        weight = (share * mass[element])[order]
+        self._matrix = _Matrix(
+            _Links(np.append(0, np.cumsum(count)), row, share),
+            used,
+            _Links(np.append(start, len(row)), element[order], weight),
+            aligned_zeros(len(count), 4),
+            aligned_zeros(len(used), 4),
+            self._inertia,
+            aligned_zeros(-(-len(used) // _IN_CHUNK), 8),
+        )
+        ratios = np.add.reduceat(weight, start) / self._structure.true_mass[used] if len(used) else None
+        self._rates = [] if ratios is None else relaxation_rates(float(ratios.max()))
+
+    def apply(self, nodal: Nodal, last_dt: float) -> float:
+        """Adds its inertia to the forces, which must be complete. Returns its work in the last step."""
+        if not self._rates:
+            return 0.0
+        matrix, last = self._matrix, len(self._rates) - 1
+        for sweep, rate in enumerate(self._rates):
+            self._average(-(-len(matrix.mean) // _IN_CHUNK), matrix.corners, matrix.mean, nodal)
+            self._resist(len(matrix.power), matrix, nodal, rate, sweep == 0, sweep == last)
+        work = 0.5 * last_dt * float(matrix.power[:, 0].sum())
+        self.energy -= work
+        self.most_energy = max(self.most_energy, abs(self.energy))
+        return work
+
+    def on_erosion(self) -> None:
+        """A removed element no longer ties its nodes together."""
+        for index, extra in self.extra.items():
+            extra *= self._groups[index].get(ALIVE, self._structure.layout.placements[index].order)
+        self.assemble()
+
+    def exchange(self, state: State) -> None:
+        layout = self._structure.layout
+        for index, extra in self.extra.items():
+            name = f"part.{self._groups[index].part.id}"
+            state.array(name, extra, np.argsort(layout.placements[index].order))
+        state.array("inertia", self._inertia[:, :3], layout.node_row)
+        self.energy = state.value("energy", self.energy)
+        self.most_energy = state.value("most_energy", self.most_energy)
+        if state.restoring:
+            self.assemble()
+
+
+def relaxation_rates(ratio: float) -> list[float]:
+    """Of Richardson's iteration for (1 + M⁻¹L)·a = M⁻¹f, where no eigenvalue of M⁻¹L exceeds `ratio`.
+
+    The error is the square of a Chebyshev polynomial whose first root is 1. So it is none for a translation,
+    and the effective mass is never less than M + L. The start, a = M⁻¹f, stands for the first sweep.
+    """
+    degree = 1
+    while True:
+        first = math.cos(0.5 * math.pi / degree)
+        at_zero = (1.0 + 1.0 / ratio) * (1.0 + first) - 1.0
+        if at_zero > 1.0 and math.cosh(degree * math.acosh(at_zero)) ** 2 * _SHORTFALL >= 1.0:
+            break
+        degree += 1
+    cosines = np.cos((np.arange(1, degree) + 0.5) * math.pi / degree)
+    left, roots = (1.0 + ratio * (first - cosines) / (1.0 + first)).tolist(), [1.0]
+    # In Leja's order, each furthest from those before, which keeps rounding errors small.
+    while left:
+        roots.append(max(left, key=lambda root: sum(math.log(abs(root - each)) for each in roots)))
+        left.remove(roots[-1])
+    return [1.0 / root for root in roots[1:] + roots]
+
+
+@inline
+def _in_chunk(chunk: int, count: int) -> range:
+    return range(chunk * _IN_CHUNK, min((chunk + 1) * _IN_CHUNK, count))
+
+
+@threaded
+def _average(chunk: int, corners: _Links, mean: Floats, nodal: Nodal) -> None:
+    for element in _in_chunk(chunk, len(mean)):
+        total = Vec(0.0, 0.0, 0.0)
+        for term in range(corners.start[element], corners.start[element + 1]):
+            total += acceleration(nodal, corners.other[term]) * corners.weight[term]
+        put_vec(mean, element, total)
+
+
+@threaded
+def _resist(chunk: int, m: _Matrix, nodal: Nodal, rate: float, is_first: bool, is_last: bool) -> None:
+    """One sweep. It leaves the sum of the forces as it was."""
+    around, power = m.around, 0.0
+    for node in _in_chunk(chunk, len(m.rows)):
+        row = m.rows[node]
+        force, own = vec_at(nodal.force, row), acceleration(nodal, row)
+        if is_first:
+            put_vec(m.given, node, force)
+        residual = vec_at(m.given, node) - force
+        for term in range(around.start[node], around.start[node + 1]):
+            residual += (vec_at(m.mean, around.other[term]) - own) * around.weight[term]
+        force += residual * rate
+        put_vec(nodal.force, row, force)
+        if is_last:
+            inertia = force - vec_at(m.given, node)
+            power += dot(inertia + vec_at(m.inertia, row), vec_at(nodal.velocity, row))
+            put_vec(m.inertia, row, inertia)
+    m.power[chunk, 0] = power
