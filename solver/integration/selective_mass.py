@@ -9,9 +9,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...numerics.arrays import Flags, Floats, Ints, aligned_zeros
-from ...numerics.jit import inline, repeated, threaded
+from ...numerics.jit import inline, threaded
+from ...numerics.pinned import Pinned, pin, unpin
 from ...numerics.state import State
 from ...numerics.tensors import Vec, dot, put_vec, vec_at
 from ..assembly.nodal import Nodal, acceleration
@@ -26,22 +28,25 @@ _IN_CHUNK = 1024
 class _Links(NamedTuple):
     """A run of terms for each element or node: what it is linked to, and with which weight."""
 
-    start: Ints
-    other: Ints
+    start: NDArray[np.uint32]
+    other: NDArray[np.uint32]
     weight: Floats
 
 
 class _Matrix(NamedTuple):
-    """`corners` lead from elements to rows, and `around` from each of the `rows` to its elements.
+    """`corners` lead from elements to their nodes, which have these `rows`, and `around` back again.
 
-    `mean` is each element's acceleration, and `given` each node's force without this inertia.
+    `mean` is each element's acceleration, `now` each node's, and `given` its force without this inertia.
     `inertia` is by row of the solver, and `power` by chunk.
     """
 
     corners: _Links
     rows: Ints
     around: _Links
+    diagonal: Floats
+    nodal: Nodal
     mean: Floats
+    now: Floats
     given: Floats
     inertia: Floats
     power: Floats
@@ -54,10 +59,16 @@ class SelectiveMass:
     """
 
     def __init__(
-        self, structure: Structure, groups: dict[int, ElementGroup], parts: list[int], bound: Flags
+        self,
+        structure: Structure,
+        nodal: Nodal,
+        groups: dict[int, ElementGroup],
+        parts: list[int],
+        bound: Flags,
     ) -> None:
         """A constraint goes by its nodes' own masses, so no element with a `bound` row may."""
         self._structure, self._groups, layout = structure, groups, structure.layout
+        self._nodal = nodal
         self._cells: dict[int, tuple[Ints, Floats]] = {}
         self.may: dict[int, Flags] = {}
         for index, placement in layout.placements.items():
@@ -68,8 +79,7 @@ class SelectiveMass:
         self.extra = {index: np.zeros(len(may)) for index, may in self.may.items()}
         self._inertia, self._rates = aligned_zeros(layout.rows, 4), list[float]()
         self.energy = self.most_energy = 0.0
-        self._matrix: _Matrix
-        self._average, self._resist = repeated(_average), repeated(_resist)
+        self._matrix: Pinned[_Matrix]
 
     @property
     def is_in_use(self) -> bool:
@@ -86,29 +96,34 @@ class SelectiveMass:
             counts.append(np.full(len(chosen), cells.shape[1]))
         row, share, mass, count = map(np.concatenate, (rows, shares, masses, counts))
         element, order = np.repeat(np.arange(len(count)), count), np.argsort(row, kind="stable")
-        used, start = np.unique(row[order], return_index=True)
-        self._inertia[np.isin(np.arange(len(self._inertia)), used, invert=True)] = 0.0
-        weight = (share * mass[element])[order]
-        self._matrix = _Matrix(
-            _Links(np.append(0, np.cumsum(count)), row, share),
+        around = np.bincount(row, minlength=len(self._inertia))
+        self._inertia[around == 0] = 0.0
+        used, node, weight = np.flatnonzero(around), (np.cumsum(around > 0) - 1)[row], share * mass[element]
+        diagonal = np.bincount(node, weight).astype(np.float64)
+        matrix = _Matrix(
+            _links(count, node, share),
             used,
-            _Links(np.append(start, len(row)), element[order], weight),
+            _links(around[used], element[order], weight[order]),
+            diagonal,
+            self._nodal,
             aligned_zeros(len(count), 4),
+            aligned_zeros(len(used), 4),
             aligned_zeros(len(used), 4),
             self._inertia,
             aligned_zeros(-(-len(used) // _IN_CHUNK), 8),
         )
-        ratios = np.add.reduceat(weight, start) / self._structure.true_mass[used] if len(used) else None
-        self._rates = [] if ratios is None else relaxation_rates(float(ratios.max()))
+        ratio = float((diagonal / self._structure.true_mass[used]).max(initial=0.0))
+        self._matrix, self._rates = pin(matrix), relaxation_rates(ratio) if ratio else []
 
-    def apply(self, nodal: Nodal, last_dt: float) -> float:
+    def apply(self, last_dt: float) -> float:
         """Adds its inertia to the forces, which must be complete. Returns its work in the last step."""
         if not self._rates:
             return 0.0
-        matrix, last = self._matrix, len(self._rates) - 1
-        for sweep, rate in enumerate(self._rates):
-            self._average(-(-len(matrix.mean) // _IN_CHUNK), matrix.corners, matrix.mean, nodal)
-            self._resist(len(matrix.power), matrix, nodal, rate, sweep == 0, sweep == last)
+        pinned, matrix = self._matrix, self._matrix.contents
+        _sweep(len(matrix.power), pinned, 0.0, False)
+        for count, rate in enumerate(self._rates, 1):
+            _average(-(-len(matrix.mean) // _IN_CHUNK), pinned)
+            _sweep(len(matrix.power), pinned, rate, count == len(self._rates))
         work = 0.5 * last_dt * float(matrix.power[:, 0].sum())
         self.energy -= work
         self.most_energy = max(self.most_energy, abs(self.energy))
@@ -130,6 +145,10 @@ class SelectiveMass:
         self.most_energy = state.value("most_energy", self.most_energy)
         if state.restoring:
             self.assemble()
+
+
+def _links(counts: Ints, other: Ints, weight: Floats) -> _Links:
+    return _Links(np.append(0, np.cumsum(counts)).astype(np.uint32), other.astype(np.uint32), weight)
 
 
 def relaxation_rates(ratio: float) -> list[float]:
@@ -159,31 +178,36 @@ def _in_chunk(chunk: int, count: int) -> range:
     return range(chunk * _IN_CHUNK, min((chunk + 1) * _IN_CHUNK, count))
 
 
-@threaded
-def _average(chunk: int, corners: _Links, mean: Floats, nodal: Nodal) -> None:
-    for element in _in_chunk(chunk, len(mean)):
-        total = Vec(0.0, 0.0, 0.0)
-        for term in range(corners.start[element], corners.start[element + 1]):
-            total += acceleration(nodal, corners.other[term]) * corners.weight[term]
-        put_vec(mean, element, total)
+@inline
+def _weighted_sum(links: _Links, item: int, values: Floats) -> Vec:
+    total = Vec(0.0, 0.0, 0.0)
+    for term in range(links.start[item], links.start[item + 1]):
+        total += vec_at(values, links.other[term]) * links.weight[term]
+    return total
 
 
 @threaded
-def _resist(chunk: int, m: _Matrix, nodal: Nodal, rate: float, is_first: bool, is_last: bool) -> None:
-    """One sweep. It leaves the sum of the forces as it was."""
-    around, power = m.around, 0.0
+def _sweep(chunk: int, pinned: Pinned[_Matrix], rate: float, is_last: bool) -> None:
+    """It leaves the sum of the forces as it was. With no `rate` it only takes them as given."""
+    m, power = unpin(pinned), 0.0
     for node in _in_chunk(chunk, len(m.rows)):
         row = m.rows[node]
-        force, own = vec_at(nodal.force, row), acceleration(nodal, row)
-        if is_first:
+        force = vec_at(m.nodal.force, row)
+        if rate == 0.0:
             put_vec(m.given, node, force)
-        residual = vec_at(m.given, node) - force
-        for term in range(around.start[node], around.start[node + 1]):
-            residual += (vec_at(m.mean, around.other[term]) - own) * around.weight[term]
-        force += residual * rate
-        put_vec(nodal.force, row, force)
+        else:
+            resisted = vec_at(m.now, node) * m.diagonal[node] - _weighted_sum(m.around, node, m.mean)
+            put_vec(m.nodal.force, row, force + (vec_at(m.given, node) - force - resisted) * rate)
+        put_vec(m.now, node, acceleration(m.nodal, row))
         if is_last:
-            inertia = force - vec_at(m.given, node)
-            power += dot(inertia + vec_at(m.inertia, row), vec_at(nodal.velocity, row))
+            inertia = vec_at(m.nodal.force, row) - vec_at(m.given, node)
+            power += dot(inertia + vec_at(m.inertia, row), vec_at(m.nodal.velocity, row))
             put_vec(m.inertia, row, inertia)
     m.power[chunk, 0] = power
+
+
+@threaded
+def _average(chunk: int, pinned: Pinned[_Matrix]) -> None:
+    m = unpin(pinned)
+    for element in _in_chunk(chunk, len(m.mean)):
+        put_vec(m.mean, element, _weighted_sum(m.corners, element, m.now))

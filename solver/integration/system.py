@@ -159,7 +159,7 @@ class System:
         if self.impact.mass_damping:
             self.energies.damping += self.impact.mass_damping.apply(self.nodal, self.clock.time, last_dt)
         if self.scaling and self.scaling.selective:
-            self.energies.external += self.scaling.selective.apply(self.nodal, last_dt)
+            self.energies.external += self.scaling.selective.apply(last_dt)
             self.timer.book("nodes")
         self.stable_step.settle(
             mesh_step, sum_forces_on_bodies(bodies, self.nodal) if len(bodies.row) else math.inf
@@ -322,7 +322,7 @@ class System:
         for index in named_parts(structure):
             bound[structure.shares[index][0]] = True
         return SelectiveMass(
-            structure, self.elements.groups, named_parts(structure, "selective_parts"), bound
+            structure, self.nodal, self.elements.groups, named_parts(structure, "selective_parts"), bound
         )
 
     def _least_step(self) -> float:
