@@ -11,13 +11,14 @@ BLOCK_COLUMNS = 14
 # Columns of `hinges`. It lies `BELOW` and `ABOVE` from the centres of its two blocks.
 BELOW, ABOVE, GAUGE, SHEAR_STIFFNESS, WEIGHT, SETTLED, BAR_STRAIN, CORE_STRAIN, SLIP = range(9)
 HINGE_COLUMNS = 9
-# Columns of `fibres`, the rows of `curves` that they name, and their state in each hinge.
+# Columns of `fibres`, the rows of `curves` that they name, and their state in each hinge. In concrete,
+# `BROKEN` is the largest stretch so far.
 PLACE, AREA, CURVE = range(3)
 COVER, CORE, BAR = range(3)
 STRAIN, PLASTIC, FURTHEST, BROKEN = range(4)
 # Entries of `constants`.
 STEP, MODULUS, TENSILE, BAR_STIFFNESS, RUPTURE, RATE_GAIN, TABLE_STEP, TOP_ARM, DECK = range(9)
-BASE_ARM, BASE_SWAY, BASE_TURN = range(9, 12)
+BASE_ARM, BASE_SWAY, BASE_TURN, KNEE = range(9, 13)
 _STATIC_RATE = 5e-5
 # In steps: the time constant of a dashpot in shear. It stops single blocks rattling as cracks open and close.
 VISCOSITY = 0.3
@@ -28,6 +29,16 @@ def _read(curves: Floats, row: int, at: float) -> float:
     at = min(at, curves.shape[1] - 2.0)
     index = int(at)
     return curves[row, index] + (at - index) * (curves[row, index + 1] - curves[row, index])
+
+
+@inline
+def _intact(stretch: float, constants: Floats) -> float:
+    """The share of the stiffness in tension that is left after this stretch: bilinear softening."""
+    cracking = constants[TENSILE] / constants[MODULUS]
+    if stretch <= cracking:
+        return 1.0
+    opening = (stretch - cracking) / constants[KNEE]
+    return max(1 - 0.8 * opening, 0.25 - 0.05 * opening, 0.0) * cracking / stretch
 
 
 @kernel
@@ -80,8 +91,9 @@ def step_chain(
                 stress = constants[MODULUS] * (strain - state[h, f, PLASTIC])
                 if stress > most:
                     state[h, f, PLASTIC], stress = strain - most / constants[MODULUS], most
-                if stress < -constants[TENSILE] or (stress < 0 and state[h, f, BROKEN]):
-                    state[h, f, BROKEN], stress = 1.0, 0.0
+                if stress < 0:
+                    state[h, f, BROKEN] = max(state[h, f, BROKEN], -stress / constants[MODULUS])
+                    stress *= _intact(state[h, f, BROKEN], constants)
                 if curve == CORE:
                     hinges[h, CORE_STRAIN] = max(hinges[h, CORE_STRAIN], strain)
             state[h, f, STRAIN], state[h, f, FURTHEST] = strain, furthest

@@ -13,7 +13,7 @@ from .bow import Bow, CrushingBow
 from .curvature import bar_stress, concretes, cover_stress, strips
 from .pier import Pier
 from .pier_motion import PierHistories
-from .section import BAR_MODULUS, ReinforcedSection
+from .section import BAR_MODULUS, MPA, ReinforcedSection
 from .shear import aashto_shear
 
 _STRIPS, _TABLE_STEP = 32, 5e-5
@@ -23,6 +23,8 @@ _BLOCK, _FEWEST, _MOST = 0.5, 10, 60
 _PENETRATION = 0.022e-6
 # The bars' strength grows by this for each factor of e in the strain rate (CEB Bulletin 187).
 _RATE_GAIN = 6e6
+# The Model Code 2010's gain in tensile strength at 0.01 a second, about the rate at which a blow cracks a pier.
+_CRACKING_GAIN = (0.01 / 1e-6) ** 0.018
 # Past this drift the rotations are no longer small, and the pier is taken to have fallen.
 FALLEN = 0.25
 # Shear is averaged over this time before it is set against the code's strength.
@@ -56,14 +58,16 @@ class HingedPier:
         ends = np.append(below, np.linspace(pier.impact_level, pier.height, count + 1)[1:])
         ends[-1] = pier.height
         self._levels, self._blocks, centres = ends[:-1], *_blocks(pier, section, ends)
-        fibres, curves = _fibres(section)
+        self._chord = _tension_chord(section)
+        fibres, curves = _fibres(section, self._chord)
         self._hinges = _hinges(pier, section, self._levels, centres, self._blocks[:, chain.MASS])
         self._hinges[:, chain.SETTLED] = _settled(section, fibres, curves, self._hinges[:, chain.WEIGHT])
         self.step = min(step, self._stable_step(fibres, bow, pier.height - centres[-1]))
-        constants = [self.step, section.modulus, section.tensile_strength, BAR_MODULUS]
+        constants = [self.step, section.modulus, _tensile_strength(pier, section), self._chord.modulus]
         constants += [section.uniform_elongation, _RATE_GAIN * pier.rate_effects, _TABLE_STEP]
         constants += [pier.height - centres[-1], pier.top_stiffness, pier.base_depth + centres[0]]
         constants += [pier.base_stiffness or 0.0, pier.base_rotational_stiffness or 0.0]
+        constants += [_knee(section, constants[chain.TENSILE])]
         state, self._out = np.zeros((len(self._levels), len(fibres), 4)), np.zeros(2 + 3 * len(self._levels))
         self._arrays = self._blocks, self._hinges, fibres, state, curves, np.array(constants), self._out
         self.bow, self.force = CrushingBow(bow, 0.0), 0.0
@@ -73,7 +77,7 @@ class HingedPier:
     def _stable_step(self, fibres: Floats, bow: Bow, top_arm: float) -> float:
         """From the highest frequency of the uncracked chain, with the bow at its stiffest."""
         pier, size = self._pier, 3 * len(self._blocks)
-        moduli = np.where(fibres[:, chain.CURVE] == chain.BAR, BAR_MODULUS, self._section.modulus)
+        moduli = np.where(fibres[:, chain.CURVE] == chain.BAR, self._chord.modulus, self._section.modulus)
         axial = moduli * fibres[:, chain.AREA]
         # A crack moves the neutral axis, which couples the two and at most doubles either.
         rigidities = 2 * axial.sum(), 2 * axial @ fibres[:, chain.PLACE] ** 2
@@ -172,7 +176,46 @@ def _hinges(pier: Pier, section: ReinforcedSection, levels: Floats, centres: Flo
     return table
 
 
-def _fibres(section: ReinforcedSection) -> tuple[Floats, Floats]:
+class _Chord(NamedTuple):
+    """A bar's stress at a crack, from yield to its strength, against its mean strain between two cracks."""
+
+    strain: Floats
+    stress: Floats
+
+    @property
+    def modulus(self) -> float:
+        return float(self.stress[0] / self.strain[0])
+
+
+def _crack_spacing(section: ReinforcedSection) -> float:
+    """Four thirds of the Model Code 2010's transfer length."""
+    bar = section.main_bar
+    around = (section.bar_gaps.mean() + bar) * min(2.5 * section.cover, min(section.sides) / 2)
+    return float(4 / 3 * (section.cover - bar / 2 + bar * around / section.bar_area / 7.2))
+
+
+def _tensile_strength(pier: Pier, section: ReinforcedSection) -> float:
+    return section.tensile_strength * (_CRACKING_GAIN if pier.rate_effects else 1.0)
+
+
+def _knee(section: ReinforcedSection, strength: float) -> float:
+    """The crack strain at the knee of the Model Code 2010's softening, for its fracture energy."""
+    return float(73 * (section.fc / MPA) ** 0.18 / max(strength, 1.0) / _crack_spacing(section))
+
+
+def _tension_chord(section: ReinforcedSection) -> _Chord:
+    """After Marti and others (1998): bond is twice the tensile strength, and half that beyond yield."""
+    bar, fy, spacing = section.main_bar, section.fy, _crack_spacing(section)
+    strain = np.append(0.0, np.linspace(fy / BAR_MODULUS, section.uniform_elongation, 2000))
+    stress = bar_stress(section, strain)
+    crack = np.linspace(fy, stress[-1], 200)[:, None]
+    drop = 4 * section.tensile_strength / bar * spacing / 2 * (np.arange(200) + 0.5) / 200
+    along = crack - drop
+    along = np.where(along < fy, 2 * along - fy, along)
+    return _Chord(np.interp(along, stress, strain).mean(axis=1), crack[:, 0])
+
+
+def _fibres(section: ReinforcedSection, chord: _Chord) -> tuple[Floats, Floats]:
     """Their places, areas and curves; and those curves, as stresses at even steps of strain."""
     at, _, cover_area, core_area = strips(section, 0.0, _STRIPS)
     places, bars = np.unique(section.places[:, 0].round(9), return_counts=True)
@@ -187,7 +230,7 @@ def _fibres(section: ReinforcedSection) -> tuple[Floats, Floats]:
     curves = [
         cover_stress(cover, strain),
         core.stress(strain),
-        np.maximum(bar_stress(section, strain), section.fy),
+        np.interp(strain, *chord),
     ]
     return fibres[fibres[:, chain.AREA] > 0], np.array(curves)
 

@@ -59,6 +59,17 @@ def _webs(section: ReinforcedSection) -> tuple[_Web, _Web]:
     )
 
 
+def _root(section: ReinforcedSection) -> float:
+    """AASHTO's 0.0316√fc, as a stress."""
+    return 0.0316 * math.sqrt(section.fc * KSI)
+
+
+def lacks_least_ties(section: ReinforcedSection, angle: float) -> bool:
+    """Whether it has less than Article 5.7.2.5 asks, along the axis that is nearer to `angle`."""
+    web = _webs(section)[abs(math.sin(angle)) > abs(math.cos(angle))]
+    return web.ties < _root(section) * web.breadth
+
+
 def aashto_shear(
     section: ReinforcedSection,
     *,
@@ -79,7 +90,7 @@ def aashto_shear(
     angle, webs = angle * (not section.is_round), _webs(section)
     shares = np.abs([np.cos(angle), np.sin(angle)])
     pull = moment * sum(share / web.shear_depth for share, web in zip(shares, webs, strict=True))
-    root = 0.0316 * math.sqrt(section.fc * KSI)
+    root = _root(section)
     # A tension that cracks the compressed face too doubles the strain.
     bending = moment * section.reach(0.0) / section.second_moment()
     cracked = -load / section.area - bending > 0.24 * math.sqrt(section.fc * KSI)

@@ -99,6 +99,9 @@ def member_of(case: Case) -> Member | None:
     points = mesh.points[np.concatenate([mesh.cells[index].ravel() for index in own])]
     box = np.where(model.controls._mirrors(), 2 * points.max(axis=0), np.ptp(points, axis=0))
     depth, across = float(box[axis]), np.delete(box, axis)
+    if case.column and (section := case.column.section):
+        # The box is that of its mat.
+        depth = section["width" if axis else "depth"]
     bars, volume = _bars(mesh, axis), sum(volumes.values())
     shape = "block" if across.max() < 1.5 * depth else "slab" if across.min() > _SLAB * depth else "beam"
     return Member(

@@ -53,6 +53,16 @@ def _like_tests(case: Case, member: Member, measure: str) -> list[tuple[Row, str
         measure = {"max_top_displacement": "max_deflection"}.get(measure, "")
     elif measure == "capacity" and not member.is_loaded_one_way:
         return []
+    return _tests(member, measure)
+
+
+def error_factors(member: Member, measure: str) -> tuple[float, float] | None:
+    """The range of measured over computed in the like tests, if there are enough."""
+    ends = _range(measure, _tests(member, measure), {measure: 1.0})
+    return None if ends["low"] is None or ends["high"] is None else (ends["low"], ends["high"])
+
+
+def _tests(member: Member, measure: str) -> list[tuple[Row, str]]:
     return [
         (row, column)
         for name, series in SERIES.items()

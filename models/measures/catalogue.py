@@ -31,6 +31,7 @@ def measure_case(case: Case, solution: Solution) -> Measures:
         # The last steps before a failure can hold any force at all.
         return Measures()
     history, instruments = solution.history, gauges.instruments(case.model)
+    member = member_of(case)
     if solution.stages:
         measures = stages.measure_stages(history, solution.stages, instruments)
     elif case.vessel:
@@ -38,7 +39,7 @@ def measure_case(case: Case, solution: Solution) -> Measures:
         if case.vessel.barges > 1 or case.vessel.is_eccentric:
             measures.entries["flotilla"] = vessel.measure_flotilla(solution, case.vessel, measures)
         if case.column and len(history["time"]) > 1:
-            measures.entries["pier"] = column.measure_column(solution, case.column, measures)
+            measures.entries["pier"] = column.measure_column(solution, case.column, measures, member)
         vessel.add_comparisons(case, case.vessel, measures)
     else:
         measures = impact.measure(history, striker=striker_of(case), experiment=case.experiment)
@@ -46,7 +47,7 @@ def measure_case(case: Case, solution: Solution) -> Measures:
         measures.entries["experiment"] = measures.comparison
         theory.add_measures(case, history, measures)
     measures.entries["gauges"] = gauges.summarise(history, instruments)
-    measures.member = member = member_of(case)
+    measures.member = member
     if member and not case.vessel:
         measures.entries["failure"] = failure.judge(member, solution)
     return measures

@@ -8,7 +8,9 @@ import numpy as np
 
 from ...numerics.arrays import Floats
 from ...solver import Solution
+from ..bank.accuracy import error_factors
 from ..case import Column
+from ..member import Member
 from . import column_verdict as verdicts
 from .column_demand import demands, forces_at
 from .impact import Measures
@@ -31,7 +33,9 @@ _YIELDED = 1e-6
 _OF_FORCES = ("max_shear", "max_moment", "max_base_shear", "max_base_moment", "shear_ratio", "flexure_ratio")
 
 
-def measure_column(solution: Solution, column: Column, measures: Measures) -> dict[str, Any]:
+def measure_column(
+    solution: Solution, column: Column, measures: Measures, member: Member | None = None
+) -> dict[str, Any]:
     """Adds to the measures, and returns the envelopes, the bars' state and the verdict."""
     history, along = solution.history, np.array([math.cos(column.course), math.sin(column.course)])
     levels = np.array([*column.levels, column.height], dtype=np.float64)
@@ -51,7 +55,7 @@ def measure_column(solution: Solution, column: Column, measures: Measures) -> di
     checks = [verdicts.drift_check(column, float(drifts.max()), float(levels[1 + drifts.argmax()]), is_slip)]
     entry: dict[str, Any] = {"code": column.code}
     if column.section:
-        entry["demands"] = demands(history, column)
+        entry["demands"], entry["ties"] = demands(history, column)
         worst = {mode: max(cuts, key=lambda own: own["ratio"]) for mode, cuts in entry["demands"].items()}
         for mode, own in worst.items():
             measures.values |= {f"{mode}_ratio": own["ratio"], f"{mode}_ratio_level": own["level"]}
@@ -67,7 +71,10 @@ def measure_column(solution: Solution, column: Column, measures: Measures) -> di
         )
     if "residual_axial_ratio" in measures.values:
         checks.append(verdicts.axial_check(measures.values["residual_axial_ratio"]))
-    entry = verdicts.judge(checks, steel, is_over) | entry
+    errors = {like: error_factors(member, like) for like in {own.like for own in checks}} if member else {}
+    entry = verdicts.judge(checks, steel, is_over, errors) | entry
+    if entry["verdict"] == "overloaded":
+        entry["reason"] += verdicts.remedy(column, entry["ties"])
     cracks_close = "crack_width" in solution.final.element_fields
     measures.warnings += _cautions(
         entry, checks if is_over else [], _SCATTER if cracks_close else _OLDER_SCATTER

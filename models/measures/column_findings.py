@@ -87,7 +87,11 @@ def _checks(pier: Mapping[str, Any]) -> Table:
     note = "A moment above its capacity means that a hinge has formed. Drift and strain then decide."
     if pier["margin"] is not None:
         margin = percent(pier["margin"], signed=True)
-        note = f"The margin is {margin}, in {pier['governing_mode']}: capacity over demand, less 1. {note}"
+        words = f"The margin is {margin}, in {pier['governing_mode']}: capacity over demand, less 1."
+        if ends := pier.get("margin_range"):
+            low, high = (percent(end, signed=True) for end in ends)
+            words += f" With the error of the tests on beams and columns, it is {low} to {high}."
+        note = f"{words} {note}"
     return Table("Demand over capacity", ("Check", "Mode", "Ratio", "Level", ""), rows, note)
 
 

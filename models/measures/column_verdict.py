@@ -1,5 +1,6 @@
 """The checks on a struck pier, and the verdict that follows from them."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from ..case import Column
@@ -11,7 +12,7 @@ class Check(NamedTuple):
     """`ratio` is demand over capacity, and `finding` says so in words.
 
     `fails` is None for a check that only marks a hinge. One that is `by_code` does not say that the solid
-    model gave way.
+    model gave way. `like` is the measure of the bank of tests whose error it is taken to share.
     """
 
     mode: str
@@ -21,6 +22,7 @@ class Check(NamedTuple):
     finding: str
     fails: bool | None
     by_code: bool = False
+    like: str = "max_deflection"
 
 
 def code_checks(column: Column, worst: dict[str, dict[str, Any]]) -> list[Check]:
@@ -31,7 +33,7 @@ def code_checks(column: Column, worst: dict[str, dict[str, Any]]) -> list[Check]
         finding = f"its {force} reached {own['ratio']:.2f} times {whose} capacity, at {place}"
         fails = own["ratio"] > 1 if mode == "shear" else None
         name = f"{force.capitalize()} over {whose} capacity"
-        checks.append(Check(mode, name, own["ratio"], own["level"], finding, fails, by_code=True))
+        checks.append(Check(mode, name, own["ratio"], own["level"], finding, fails, True, "peak_reaction"))
     return checks
 
 
@@ -68,11 +70,46 @@ def axial_check(residual: float) -> Check:
         f"it can still carry {residual:.3g} times its load" if residual else "it fell under its own load"
     )
     ratio = 1 / residual if residual else 1.0
-    return Check("axial", "Load over the residual capacity", ratio, None, finding, residual < 1)
+    return Check(
+        "axial", "Load over the residual capacity", ratio, None, finding, residual < 1, like="capacity"
+    )
 
 
-def judge(checks: list[Check], steel: dict[str, dict[str, Any]], is_over: bool) -> dict[str, Any]:
-    """The margin is the share by which the governing capacity exceeds its demand."""
+def remedy(column: Column, ties: Mapping[str, Any]) -> str:
+    """What to say of a column whose shear passed the code's capacity."""
+    few = " It has less than that code's least ties." * (column.code == "aashto" and ties["too_few"])
+    if not (column.section and column.section["tie"]):
+        return few
+    if spacing := ties["spacing_needed"]:
+        return f"{few} At a spacing of {1e3 * spacing:.0f} mm its ties would carry this shear."
+    return f"{few} No spacing of these ties would carry this shear: it needs more legs, or a larger section."
+
+
+def _margin_range(
+    checks: list[Check], errors: Mapping[str, tuple[float, float] | None]
+) -> list[float] | None:
+    """Each end is that of whichever check then governs."""
+    ends = []
+    for own in checks:
+        if not (factors := errors.get(own.like)):
+            return None
+        ends.append(
+            sorted(own.ratio / each if own.like == "capacity" else own.ratio * each for each in factors)
+        )
+    least, most = (max(ratios) for ratios in zip(*ends, strict=True))
+    return [1 / most - 1, 1 / least - 1]
+
+
+def judge(
+    checks: list[Check],
+    steel: dict[str, dict[str, Any]],
+    is_over: bool,
+    errors: Mapping[str, tuple[float, float] | None] | None = None,
+) -> dict[str, Any]:
+    """The margin is the share by which the governing capacity exceeds its demand.
+
+    `errors` has the range of measured over computed in the bank, by measure.
+    """
     deciding = sorted(
         (own for own in checks if own.fails is not None), key=lambda own: (not own.fails, -own.ratio)
     )
@@ -98,12 +135,14 @@ def judge(checks: list[Check], steel: dict[str, dict[str, Any]], is_over: bool) 
         verdict, reason = "yielded", f"steel yielded in {', '.join(yielded)}, and no bar broke. {nearest}"
     else:
         verdict, reason = "held", f"no steel yielded. {nearest}"
+    has_margin = governing.ratio and verdict != "undecided"
     return {
         "verdict": verdict,
         "reason": reason,
         "modes": list(dict.fromkeys(own.mode for own in failed)),
         "governing_mode": governing.mode,
-        "margin": 1 / governing.ratio - 1 if governing.ratio and verdict != "undecided" else None,
+        "margin": 1 / governing.ratio - 1 if has_margin else None,
+        "margin_range": _margin_range(deciding, errors or {}) if has_margin else None,
         "checks": [
             {key: getattr(own, key) for key in ("mode", "name", "ratio", "level", "fails")} for own in checks
         ],

@@ -347,6 +347,20 @@ def test_shear_over_the_code_s_capacity_is_found_at_its_level_and_named():
     assert checked(2e6, code="eurocode")[1]["shear_capacity"] != pytest.approx(2.98e6, rel=0.01)
 
 
+def test_an_overloaded_column_is_told_the_ties_that_it_needs():
+    # The concrete's 1.70 MN, and 1.28 MN for ties at 100 mm: 3.6 MN needs them at 67 mm.
+    assert "At a spacing of 65 mm its ties would carry" in checked(3.6e6)[0]["reason"]
+    assert "No spacing" in checked(6e6)[0]["reason"] and "least ties" not in checked(6e6)[0]["reason"]
+
+
+def test_the_margin_s_range_is_that_of_whichever_check_governs_at_each_end():
+    column = Column((0, 2), 10.0, 1.0, 0.04, (), ())
+    checks = [verdicts.drift_check(column, 0.02, 2, False), verdicts.axial_check(2.5)]
+    errors = {"max_deflection": (0.5, 1.6), "capacity": (0.8, 1.2)}
+    assert verdicts.judge(checks, {}, True, errors)["margin_range"] == pytest.approx([0.25, 2.0])
+    assert verdicts.judge(checks, {}, True, errors | {"capacity": None})["margin_range"] is None
+
+
 @pytest.mark.parametrize(("sway", "mode"), [((0.09, 0.14, 0.17), "shear"), ((0.04, 0.09, 0.14), "flexure")])
 def test_a_slip_in_the_first_metre_is_told_from_a_hinge(sway, mode):
     pier, _ = checked(1e6, sway=sway)
