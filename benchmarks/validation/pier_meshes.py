@@ -10,6 +10,7 @@ from runs import ROOT, Runs, make, summaries
 from tables import Rows, replace_table
 
 CASES = [(shape, speed) for shape in ("square", "circular") for speed in (1, 2)]
+BRIEF = {"half": True, "push_down": False, "quiet_time": 0.03}
 TITLES = {
     "max_top_displacement": "Sway (mm)",
     "peak_force": "Peak force (MN)",
@@ -20,17 +21,13 @@ TITLES = {
 
 
 def _changes(speed: float) -> dict[str, dict[str, Any]]:
-    return {
-        "default": {},
-        "fine": {"mesh": "fine", "subcycle": True},
-        "faster": {"velocity": 1.01 * speed, "subcycle": True},
-    }
+    return {"default": {}, "fine": {"mesh": "fine"}, "faster": {"velocity": 1.01 * speed}}
 
 
 RUNS: Runs = {
     f"mesh-{shape}-{speed}-{label}": (
         "pier",
-        {"geometry": f"{shape}-fixed", "velocity": speed, "half": True, "push_down": False} | own,
+        {"geometry": f"{shape}-fixed", "velocity": speed} | BRIEF | own,
     )
     for shape, speed in CASES
     for label, own in _changes(speed).items()
@@ -59,5 +56,5 @@ def meshes() -> Rows:
 
 
 if __name__ == "__main__":
-    make(RUNS, __doc__, quiet_time=0.03)
+    make(RUNS, __doc__)
     replace_table(ROOT / "docs" / "pier.md", "meshes", meshes())

@@ -54,5 +54,5 @@ def cases() -> Rows:
 
 
 if __name__ == "__main__":
-    make(RUNS, __doc__, quiet_time=0.05)
+    make(RUNS, __doc__)
     replace_table(ROOT / "docs" / "pier.md", "cases", cases())

@@ -27,8 +27,6 @@ _STAND_OFF = 0.1
 _CRUSH_ZONE = 2.0
 # An element crushed to this share of the first step is removed.
 _CRUSHED = 0.15
-# Mass scaling holds the step at this share of the time that a wave takes to cross the finest element.
-_HELD = 0.8
 _WAVE_SPEED = 5300.0
 # The assumed-strain control would book the bending of a fold's own elements as hourglass energy.
 _PLATING: dict[str, dict[str, Any]] = {
@@ -38,21 +36,25 @@ _PLATING: dict[str, dict[str, Any]] = {
 
 
 class _Divisions(NamedTuple):
-    """Elements from one weld to the next, and across half a bay between trusses."""
+    """Elements from one weld to the next, and across half a bay between trusses.
+
+    Mass scaling holds the step at `held` of the time that a wave takes to cross the finest element.
+    """
 
     folding: int
     aft: int
     across: int
     chord: int = 3
     frame: int = 2
+    held: float = 0.8
 
 
 # The shells' length in the first fold sets the peak force. The beams stay about as long as their sections are
 # deep, which is a hinge's length: a shorter one beside a weld takes all the shear strain, and breaks early.
 _MESHES = {
     "coarse": _Divisions(3, 1, 2),
-    "medium": _Divisions(4, 1, 2),
-    "fine": _Divisions(6, 2, 3),
+    "medium": _Divisions(5, 1, 3, held=1.0),
+    "fine": _Divisions(8, 2, 5, held=1.0),
     "medium-0.1": _Divisions(4, 1, 3, chord=4, frame=3),
     "fine-0.1": _Divisions(6, 1, 4, chord=6, frame=4),
 }
@@ -74,7 +76,7 @@ class Bow(Parameters):
 
     mesh: MeshName = Field(
         default="medium",
-        description="Shells 116, 87 or 58 mm long where the bow crushes. Release 0.1's meshes end in -0.1",
+        description="Shells 116, 70 or 44 mm long where the bow crushes. Release 0.1's meshes end in -0.1",
     )
     integration: Literal["one-point", "full"] = Field(
         default="one-point", description="The plating's shells. Full ones are stiffer, and half as dear again"
@@ -128,7 +130,7 @@ class Bow(Parameters):
 class _Shipyard:
     def __init__(self, bow: Bow, builder: Builder) -> None:
         self._bow, self._builder = bow, builder
-        folding, aft, self._across, chord, self._frame = _MESHES[bow.mesh]
+        folding, aft, self._across, chord, self._frame, self._held = _MESHES[bow.mesh]
         self._steel = a36(bow.failure_strain, bow.rate_effects)
         self._members: dict[str, list[tuple[Ints, Floats]]] = defaultdict(list)
         self._welds: list[Ints] = []
@@ -171,7 +173,7 @@ class _Shipyard:
             nodes=np.vstack(self._welds).tolist(), normal_strength=strength, shear_strength=strength
         )
         aft = np.concatenate([hull[-1][hull[-1] > 0], *([f.top[-1], f.bottom[-1]] for f in frames)])
-        return BowMesh(aft, hull[0], welds, _HELD * self._size / _WAVE_SPEED)
+        return BowMesh(aft, hull[0], welds, self._held * self._size / _WAVE_SPEED)
 
     def _keel(self, x: Floats) -> Floats:
         bow = self._bow

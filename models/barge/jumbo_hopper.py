@@ -41,7 +41,7 @@ class JumboHopper(Bow):
     lashing_stretch: Length = Field(default=0.15, ge=0.005, le=2, description="At which a wire breaks")
     afloat: bool | None = Field(
         default=None,
-        description="Whether hulls are of full length and free. By default, unless one barge strikes head on",
+        description="Whether hulls are of full length and free. So they are, but for one head on at a rigid pier",
     )
     all_bows: bool = Field(default=False, description="Meshes every front bow, and not only those that touch")
 
@@ -65,7 +65,8 @@ class JumboHopper(Bow):
 
     def _with_defaults(self, **defaults: Any) -> dict[str, Any]:
         mass = _SHORT_TONS[self.loading] * SHORT_TON
-        return super()._with_defaults(**defaults, barge_mass=mass, afloat=self._must_float())
+        # A keel that is held lets the bow lift the face of a column that rocks, and adds to its sway.
+        return super()._with_defaults(**{"afloat": True} | defaults, barge_mass=mass)
 
     def _name(self) -> str:
         """For a title."""

@@ -9,7 +9,7 @@ from ...numerics.units import Number
 from ...solver import Controls, Cuboid, Cylinder, Model, Output
 from ..case import Case
 from ..meshing.reinforcement import round_places, square_places
-from .bow import DEPTH, WIDTH
+from .bow import DEPTH, WIDTH, MeshName
 from .course import Target, edges_of
 from .flotilla import APPROACH, CONTACT_DAMPING, Flotilla
 from .jumbo_hopper import INTERVAL, PIER_FRICTION, JumboHopper
@@ -27,6 +27,10 @@ class Barge(JumboHopper):
     alpha: Number = Field(
         default=0.3, ge=0.02, le=10, description="The pier's width or diameter over the barge's 10.668 m"
     )
+    mesh: MeshName = Field(default="coarse", description=JumboHopper.model_fields["mesh"].description)
+
+    def resolved(self) -> dict[str, Any]:
+        return self._with_defaults(afloat=self._must_float())
 
     def build(self) -> Case:
         width = self.alpha * WIDTH

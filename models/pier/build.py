@@ -22,7 +22,9 @@ from .foundation import DECK, add_deck, found
 from .structure import PierStructure
 
 # They give an end time that is late enough for a pier that yields. The run stops once it has swung back.
-_SWAY_TIME, _LEAST_FORCE, _QUIET_TIME = 1.0, 4e6, 0.25
+_SWAY_TIME, _LEAST_FORCE = 1.0, 4e6
+# Of the drift limit: a pier that has swayed so far has failed, and its fall is not followed.
+_FALLEN = 2.5
 # How far above and below the headlog the bow may touch the column.
 _TOUCHED = 2.0
 # A section's id is its level in metres, or one of the last two, and then a hundred for each column before.
@@ -64,8 +66,9 @@ def make_case(hopper: JumboHopper, pier: Reinforced, used: dict[str, Any], layou
         parts=builder.parts,
         controls=Controls(
             end_time=_SWAY_TIME + barge.vessel.momentum / _LEAST_FORCE,
-            quiet_time=_QUIET_TIME,
+            quiet_time=p.quiet_time,
             peak_column="top_displacement",
+            peak_limit=_FALLEN * p.drift_limit * p.height,
             target_step=barge.step,
             long_step_parts=names if p.subcycle else (),
         ),

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from ...numerics.units import Length, Mass, Number, Speed, Stiffness, Stress, Unit
+from ...numerics.units import Length, Mass, Number, Speed, Stiffness, Stress, Time, Unit
 from ..barge.bow import DEPTH, MeshName
 from ..barge.jumbo_hopper import JumboHopper
 from ..case import Case
@@ -141,7 +141,10 @@ class Pier(JumboHopper, _Structure):
     mesh: MeshName = Field(
         default="medium", description="The barge's mesh, with 8 bricks across the column, or 12 if fine"
     )
-    subcycle: bool = Field(default=False, description="Whether the pier takes longer steps than the barge")
+    subcycle: bool = Field(default=True, description="Whether the pier takes longer steps than the barge")
+    quiet_time: Time = Field(
+        default=0.25, ge=0.02, description="The run ends once the force has been off so long, and the top has turned"
+    )
     laws: Literal["default", "thesis"] = Field(
         default="default",
         description="The thesis's are CSCM with no erosion, and bilinear bars with Malvar's rate",

@@ -45,6 +45,9 @@ class Controls(Parameters):
     peak_column: str | None = Field(
         default=None, description="A column that must also have passed its peak before quiet_time ends a run"
     )
+    peak_limit: Number | None = Field(
+        default=None, gt=0, description="Beyond this size, peak_column need not have passed its peak"
+    )
     mirrored: Literal["x", "y", "xy"] | None = Field(
         default=None,
         description="The mesh is the half x ≥ 0 or y ≥ 0, or that quarter. Results are for the whole",

@@ -1,5 +1,7 @@
 """Ends a run before its end time, once the blow is over."""
 
+import math
+
 from ...numerics.arrays import Floats
 from ...numerics.errors import InputError, suggest
 from ..mesh.indexed import place_of
@@ -23,6 +25,7 @@ class QuietEnd:
                 raise InputError(cause, place_of(controls))
         self._column, self._wait = columns.index(controls.quiet_column), controls.quiet_time or 0.0
         self._response = None if controls.peak_column is None else columns.index(controls.peak_column)
+        self._limit = controls.peak_limit or math.inf
         self._peak = self._farthest = self._began = self._last_heard = 0.0
         self.reached = False
 
@@ -39,4 +42,4 @@ class QuietEnd:
         if self._response is not None:
             response = abs(float(row[self._response]))
             self._farthest = max(self._farthest, response)
-            self.reached &= response <= _TURNED * self._farthest
+            self.reached &= response <= _TURNED * self._farthest or response > self._limit
