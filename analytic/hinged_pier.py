@@ -23,12 +23,10 @@ _BLOCK, _FEWEST, _MOST = 0.5, 10, 60
 _PENETRATION = 0.022e-6
 # The bars' strength grows by this for each factor of e in the strain rate (CEB Bulletin 187).
 _RATE_GAIN = 6e6
-# The Model Code 2010's gain in tensile strength at 0.01 a second, about the rate at which a blow cracks a pier.
+# The Model Code 2010's gain in tensile strength at 0.01 a second, about the rate at which a pier cracks.
 _CRACKING_GAIN = (0.01 / 1e-6) ** 0.018
 # Past this drift the rotations are no longer small, and the pier is taken to have fallen.
 FALLEN = 0.25
-# Shear is averaged over this time before it is set against the code's strength.
-_AVERAGING = 0.002
 # Nearer the base than this, drift is not counted.
 _LEAST_LEVEL = 2.0
 
@@ -125,10 +123,9 @@ class HingedPier:
             np.r_[self._levels, self._pier.height],
         )
         high = levels >= min(_LEAST_LEVEL, self._pier.height)
-        each = min(max(round(_AVERAGING / self.step), 1), len(rows))
-        means = rows[: len(rows) // each * each, 2:].reshape(-1, each, 3, len(hinges)).mean(axis=1)
-        strength = aashto_shear(section, axial_load=hinges[:, chain.WEIGHT], moment=means[:, 1]).capacity
-        ratios = (np.abs(means[:, 0]) / strength).max(axis=0)
+        # The two ring out of step by chance, so each level's largest shear goes with its largest moment.
+        shear, moment, _ = np.split(np.abs(rows[:, 2:]).max(axis=0), 3)
+        ratios = shear / aashto_shear(section, axial_load=hinges[:, chain.WEIGHT], moment=moment).capacity
         return Damage(
             drift=float((np.abs(sway - sway[:, :1])[:, high] / levels[high]).max()),
             rupture_ratio=float(hinges[:, chain.BAR_STRAIN].max() / section.uniform_elongation),
@@ -188,10 +185,11 @@ class _Chord(NamedTuple):
 
 
 def _crack_spacing(section: ReinforcedSection) -> float:
-    """Four thirds of the Model Code 2010's transfer length."""
+    """Four thirds of the Model Code 2010's transfer length, but no more than the section's depth."""
     bar = section.main_bar
     around = (section.bar_gaps.mean() + bar) * min(2.5 * section.cover, min(section.sides) / 2)
-    return float(4 / 3 * (section.cover - bar / 2 + bar * around / section.bar_area / 7.2))
+    transfer = section.cover - bar / 2 + bar * around / section.bar_area / 7.2
+    return float(min(4 / 3 * transfer, section.sides[0]))
 
 
 def _tensile_strength(pier: Pier, section: ReinforcedSection) -> float:
@@ -211,8 +209,9 @@ def _tension_chord(section: ReinforcedSection) -> _Chord:
     crack = np.linspace(fy, stress[-1], 200)[:, None]
     drop = 4 * section.tensile_strength / bar * spacing / 2 * (np.arange(200) + 0.5) / 200
     along = crack - drop
-    along = np.where(along < fy, 2 * along - fy, along)
-    return _Chord(np.interp(along, stress, strain).mean(axis=1), crack[:, 0])
+    along = np.maximum(np.where(along < fy, 2 * along - fy, along), 0.0)
+    strains = np.where(along <= fy, along / BAR_MODULUS, np.interp(along, stress, strain))
+    return _Chord(strains.mean(axis=1), crack[:, 0])
 
 
 def _fibres(section: ReinforcedSection, chord: _Chord) -> tuple[Floats, Floats]:

@@ -16,9 +16,10 @@ FIGURES = {"peak_force": (1e6, 2), "mean_force": (1e6, 2), "duration": (1, 2), "
 TITLES = ["Peak force (MN)", "Mean force (MN)", "Duration (s)", "Crush depth (mm)"]
 CHECKS: dict[str, dict[str, Any]] = {
     "square": {},
-    "square, coarse": {"mesh": "coarse"},
-    "one barge": {"mesh": "coarse", "velocity": 0.7},
-    "column of three": {"mesh": "coarse", "velocity": 0.7, "barges_long": 3},
+    "square, afloat": {"afloat": True},
+    "square, medium": {"mesh": "medium"},
+    "one barge": {"velocity": 0.7},
+    "column of three": {"velocity": 0.7, "barges_long": 3},
 }
 RUNS: Runs = {
     f"barge-{name.replace(',', '').replace(' ', '-')}": ("barge", {"half": True} | own)

@@ -9,13 +9,32 @@ from runs import ROOT, Runs, make, summaries
 from tables import Rows, replace_table
 
 FLOTILLA = {"barges_long": 3, "barges_wide": 2, "angle": 15, "offset": 3, "velocity": 1}
-WALL = {"width": 1.8, "depth": 4.5, "deck_stiffness": "50 MN/m"}
-RUNS: Runs = {
-    "wall-empty-flotilla": (
-        "pier",
-        WALL | FLOTILLA | {"loading": "empty", "push_down": False, "subcycle": True},
-    ),
+DECK = {"deck_stiffness": "50 MN/m"}
+WALL = {"width": 1.8, "depth": 4.5} | DECK | FLOTILLA
+BENT = {"shape": "circular", "width": 2.4, "columns": 3, "main_bars": 48, "main_bar": 0.04} | DECK | FLOTILLA
+BENT |= {"tie": 0.025, "tie_spacing": 0.1, "height": 12}
+# Shorter blows, to be set beside their mirror images.
+LIGHT, MIRRORED = {"loading": "empty", "mesh": "coarse", "push_down": False}, {"angle": -15, "offset": -3}
+SLENDER = {"geometry": "circular-fixed", "width": 1.5, "height": 10, "main_bars": 28, "main_bar": 0.035}
+SLENDER |= {"tie": 0.016, "tie_spacing": 0.1, "cover": 0.075, "top_mass": 4e5}
+IN_CLAY = {"geometry": "circular-piles", "soil": "clay", "columns": 2, "width": 2.4, "height": 10}
+IN_CLAY |= {"strut_level": 6.5, "spiral": True, "bearing_stiffness": "20 MN/m", "velocity": 2} | DECK | LIGHT
+# The pier of docs/calc-pier.md, whose largest speed is tried a tenth below and above.
+SEARCHED = {"geometry": "circular-fixed", "width": 2.4, "height": 10, "top_mass": 4e5, "main_bars": 24}
+SEARCHED |= {"tie": 0.025, "tie_spacing": 0.1, "loading": "quarter", "half": True, "push_down": False}
+CASES: dict[str, dict[str, Any]] = {
+    "wall": WALL,
+    "bent": BENT,
+    "wall-light": WALL | LIGHT,
+    "wall-light-mirrored": WALL | LIGHT | MIRRORED,
+    "bent-light": BENT | LIGHT,
+    "bent-light-mirrored": BENT | LIGHT | MIRRORED,
+    "in-clay": IN_CLAY,
+    "slender": SLENDER | {"velocity": "4 knot", "half": True},
+    "below-largest-speed": SEARCHED | {"velocity": 3.1},
+    "above-largest-speed": SEARCHED | {"velocity": 3.8},
 }
+RUNS: Runs = {name: ("pier", own | {"quiet_time": 0.08}) for name, own in CASES.items()}
 # The size of the unit, and the digits shown.
 FIGURES = {
     "peak_force": (1e6, 2),

@@ -41,7 +41,7 @@ class JumboHopper(Bow):
     lashing_stretch: Length = Field(default=0.15, ge=0.005, le=2, description="At which a wire breaks")
     afloat: bool | None = Field(
         default=None,
-        description="Whether hulls are of full length and free. So they are, but for one head on at a rigid pier",
+        description="Whether hulls are full length and free. By default, but for one head on at a rigid pier",
     )
     all_bows: bool = Field(default=False, description="Meshes every front bow, and not only those that touch")
 

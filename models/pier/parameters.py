@@ -141,9 +141,11 @@ class Pier(JumboHopper, _Structure):
     mesh: MeshName = Field(
         default="medium", description="The barge's mesh, with 8 bricks across the column, or 12 if fine"
     )
-    subcycle: bool = Field(default=True, description="Whether the pier takes longer steps than the barge")
+    subcycle: bool = Field(default=True, description="Whether the pier takes longer steps than the barge from the start")
     quiet_time: Time = Field(
-        default=0.25, ge=0.02, description="The run ends once the force has been off so long, and the top has turned"
+        default=0.25,
+        ge=0.02,
+        description="The run ends once the force has been off so long, and the top has turned",
     )
     laws: Literal["default", "thesis"] = Field(
         default="default",

@@ -45,3 +45,4 @@ def test_a_run_goes_on_while_a_response_still_grows():
     assert run(replace(bouncing(**watched, quiet_time=2.5e-3), output=output)).time == pytest.approx(
         5e-3, 0.01
     )
+    assert run(replace(bouncing(**watched, quiet_time=2.5e-3, peak_limit=1e-3), output=output)).time < 4e-3
