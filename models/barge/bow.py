@@ -53,8 +53,8 @@ class _Divisions(NamedTuple):
 # deep, which is a hinge's length: a shorter one beside a weld takes all the shear strain, and breaks early.
 _MESHES = {
     "coarse": _Divisions(3, 1, 2),
-    "medium": _Divisions(5, 1, 3, held=0.85),
-    "fine": _Divisions(8, 2, 5, held=0.85),
+    "medium": _Divisions(5, 1, 2, held=0.85),
+    "fine": _Divisions(8, 2, 3, held=0.85),
     "medium-0.1": _Divisions(4, 1, 3, chord=4, frame=3),
     "fine-0.1": _Divisions(6, 1, 4, chord=6, frame=4),
 }

@@ -141,7 +141,9 @@ class Pier(JumboHopper, _Structure):
     mesh: MeshName = Field(
         default="medium", description="The barge's mesh, with 8 bricks across the column, or 12 if fine"
     )
-    subcycle: bool = Field(default=True, description="Whether the pier takes longer steps than the barge from the start")
+    subcycle: bool = Field(
+        default=True, description="Whether the pier takes longer steps than the barge from the start"
+    )
     quiet_time: Time = Field(
         default=0.25,
         ge=0.02,

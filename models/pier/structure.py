@@ -26,7 +26,7 @@ from ..reinforced import Reinforced
 # The bow needs more than its coarse mesh, and the pier does not.
 _MESHES = {
     "coarse": (8, 24, 6.4),
-    "medium": (8, 32, 6.4),
+    "medium": (8, 24, 6.4),
     "fine": (12, 48, 9.6),
     "medium-0.1": (12, 32, 9.6),
     "fine-0.1": (16, 48, 12.8),

@@ -7,7 +7,7 @@ import pytest
 
 from impactfe import solver, workflow
 from impactfe.analytic.section import ReinforcedSection
-from impactfe.models import BUILT_IN, Bridge, DropHammer, Pier
+from impactfe.models import BUILT_IN, Barge, Bridge, DropHammer, Pier
 from impactfe.models.case import Column
 from impactfe.models.measures import column_verdict as verdicts
 from impactfe.models.measures.column import measure_column
@@ -130,6 +130,10 @@ def test_every_structure_has_the_same_laws():
     keys = ("concrete", "bar_law", "bar_rate", "uniform_elongation", "erosion_strain")
     pier, bridge, beam = ([kind().resolved()[key] for key in keys] for kind in (Pier, Bridge, DropHammer))
     assert pier == bridge == beam and pier[:2] == ["fracture-plastic", "rebar"]
+
+
+def test_a_barge_floats_unless_it_meets_a_rigid_pier_head_on():
+    assert [own.resolved()["afloat"] for own in (Pier(), Barge(), Barge(angle=5))] == [True, False, True]
 
 
 def test_the_thesis_s_laws_are_one_setting():
@@ -272,7 +276,7 @@ def test_a_spiral_is_one_bar_that_climbs_by_its_pitch():
 
 def test_piles_in_clay_have_matlock_s_strength():
     settings = {"soil": "clay", "undrained_strength": "40 kPa", "pile_head_depth": 0, "bow_curve": ""}
-    along, _ = Pier(geometry="circular-piles", **settings).build().model.discrete_springs
+    *_, along, _ = Pier(geometry="circular-piles", **settings).build().model.discrete_springs
     # The factor rises from 3 to 9 over this depth, and stays there.
     deep = 6 / (8 / 40 + 0.5 / 0.4064)
     assert sum(along.scales) == pytest.approx(9 * 40e3 * 0.4064 * (9 * 8 - 3 * deep), rel=0.002)
@@ -290,7 +294,8 @@ def test_a_deck_on_bearings_weighs_on_the_column_and_lags_behind_it():
 
 
 def test_the_pier_is_pushed_down_from_the_state_that_the_blow_left():
-    case = Pier(half=True, mesh="coarse", velocity=4, bow_curve="").build()
+    # In mid-blow a subcycled pier's nodes run ahead of its elements.
+    case = Pier(half=True, mesh="coarse", velocity=4, bow_curve="", subcycle=False).build()
     system, _ = start(case.model, threads=1)
     for _ in range(1200):
         system.step()
