@@ -5,7 +5,7 @@ from importlib.metadata import version
 from typing import Any
 
 from ..formats.results.vtkhdf import FORMAT_VERSION
-from ..models.bank.accuracy import accuracy_of
+from ..models.bank.accuracy import accuracy_of, error_factors
 from ..models.measures.catalogue import ENTRIES, measure_case
 from ..solver import Grid, Solution
 from .checks.inspection import input_warnings
@@ -44,7 +44,7 @@ def unfinished(job: Job, grid: Grid) -> dict[str, Any]:
 
 
 def summarise(job: Job, solution: Solution) -> dict[str, Any]:
-    case, measures = job.case, measure_case(job.case, solution)
+    case, measures = job.case, measure_case(job.case, solution, error_factors)
     return unfinished(job, solution.grid) | {
         "status": solution.status,
         "message": reworded(solution.message, job),

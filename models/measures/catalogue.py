@@ -1,8 +1,11 @@
 """The measures and findings of a run, gathered from each thing that its Case asks to have judged."""
 
+from collections.abc import Callable
+from functools import partial
+
 from ...solver import Solution
 from ..case import Case, striker_of
-from ..member import member_of
+from ..member import Member, member_of
 from . import accuracy, column, column_findings, convergence, failure, gauges, impact, stages, theory, vessel
 from .findings import Findings, Run
 from .impact import Measures
@@ -26,7 +29,10 @@ ENTRIES = (
 DERIVED_UNITS = {"impact_energy": "J"}
 
 
-def measure_case(case: Case, solution: Solution) -> Measures:
+def measure_case(
+    case: Case, solution: Solution, errors: Callable[[Member, str], tuple[float, float] | None] | None = None
+) -> Measures:
+    """`errors` gives those of the bank of tests, for a pier's margin."""
     if solution.status == "failed":
         # The last steps before a failure can hold any force at all.
         return Measures()
@@ -39,7 +45,8 @@ def measure_case(case: Case, solution: Solution) -> Measures:
         if case.vessel.barges > 1 or case.vessel.is_eccentric:
             measures.entries["flotilla"] = vessel.measure_flotilla(solution, case.vessel, measures)
         if case.column and len(history["time"]) > 1:
-            measures.entries["pier"] = column.measure_column(solution, case.column, measures, member)
+            own = partial(errors, member) if errors and member else None
+            measures.entries["pier"] = column.measure_column(solution, case.column, measures, own)
         vessel.add_comparisons(case, case.vessel, measures)
     else:
         measures = impact.measure(history, striker=striker_of(case), experiment=case.experiment)

@@ -8,9 +8,7 @@ import numpy as np
 
 from ...numerics.arrays import Floats
 from ...solver import Solution
-from ..bank.accuracy import error_factors
 from ..case import Column
-from ..member import Member
 from . import column_verdict as verdicts
 from .column_demand import demands, forces_at
 from .impact import Measures
@@ -34,7 +32,7 @@ _OF_FORCES = ("max_shear", "max_moment", "max_base_shear", "max_base_moment", "s
 
 
 def measure_column(
-    solution: Solution, column: Column, measures: Measures, member: Member | None = None
+    solution: Solution, column: Column, measures: Measures, errors: verdicts.Errors | None = None
 ) -> dict[str, Any]:
     """Adds to the measures, and returns the envelopes, the bars' state and the verdict."""
     history, along = solution.history, np.array([math.cos(column.course), math.sin(column.course)])
@@ -71,7 +69,6 @@ def measure_column(
         )
     if "residual_axial_ratio" in measures.values:
         checks.append(verdicts.axial_check(measures.values["residual_axial_ratio"]))
-    errors = {like: error_factors(member, like) for like in {own.like for own in checks}} if member else {}
     entry = verdicts.judge(checks, steel, is_over, errors) | entry
     if entry["verdict"] == "overloaded":
         entry["reason"] += verdicts.remedy(column, entry["ties"])

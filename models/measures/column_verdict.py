@@ -1,11 +1,13 @@
 """The checks on a struck pier, and the verdict that follows from them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from ..case import Column
 
 CODES = {"aashto": "AASHTO's", "eurocode": "Eurocode 2's"}
+# For a measure, the range of measured over computed in the bank of tests, if that has enough of them.
+Errors = Callable[[str], tuple[float, float] | None]
 
 
 class Check(NamedTuple):
@@ -85,13 +87,11 @@ def remedy(column: Column, ties: Mapping[str, Any]) -> str:
     return f"{few} No spacing of these ties would carry this shear: it needs more legs, or a larger section."
 
 
-def _margin_range(
-    checks: list[Check], errors: Mapping[str, tuple[float, float] | None]
-) -> list[float] | None:
+def _margin_range(checks: list[Check], errors: Errors) -> list[float] | None:
     """Each end is that of whichever check then governs."""
     ends = []
     for own in checks:
-        if not (factors := errors.get(own.like)):
+        if not (factors := errors(own.like)):
             return None
         ends.append(
             sorted(own.ratio / each if own.like == "capacity" else own.ratio * each for each in factors)
@@ -104,12 +104,9 @@ def judge(
     checks: list[Check],
     steel: dict[str, dict[str, Any]],
     is_over: bool,
-    errors: Mapping[str, tuple[float, float] | None] | None = None,
+    errors: Errors | None = None,
 ) -> dict[str, Any]:
-    """The margin is the share by which the governing capacity exceeds its demand.
-
-    `errors` has the range of measured over computed in the bank, by measure.
-    """
+    """The margin is the share by which the governing capacity exceeds its demand."""
     deciding = sorted(
         (own for own in checks if own.fails is not None), key=lambda own: (not own.fails, -own.ratio)
     )
@@ -142,7 +139,7 @@ def judge(
         "modes": list(dict.fromkeys(own.mode for own in failed)),
         "governing_mode": governing.mode,
         "margin": 1 / governing.ratio - 1 if has_margin else None,
-        "margin_range": _margin_range(deciding, errors or {}) if has_margin else None,
+        "margin_range": _margin_range(deciding, errors) if has_margin and errors else None,
         "checks": [
             {key: getattr(own, key) for key in ("mode", "name", "ratio", "level", "fails")} for own in checks
         ],

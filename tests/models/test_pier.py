@@ -362,8 +362,8 @@ def test_the_margin_s_range_is_that_of_whichever_check_governs_at_each_end():
     column = Column((0, 2), 10.0, 1.0, 0.04, (), ())
     checks = [verdicts.drift_check(column, 0.02, 2, False), verdicts.axial_check(2.5)]
     errors = {"max_deflection": (0.5, 1.6), "capacity": (0.8, 1.2)}
-    assert verdicts.judge(checks, {}, True, errors)["margin_range"] == pytest.approx([0.25, 2.0])
-    assert verdicts.judge(checks, {}, True, errors | {"capacity": None})["margin_range"] is None
+    assert verdicts.judge(checks, {}, True, errors.get)["margin_range"] == pytest.approx([0.25, 2.0])
+    assert verdicts.judge(checks, {}, True, (errors | {"capacity": None}).get)["margin_range"] is None
 
 
 @pytest.mark.parametrize(("sway", "mode"), [((0.09, 0.14, 0.17), "shear"), ((0.04, 0.09, 0.14), "flexure")])
