@@ -10,7 +10,7 @@ from pathlib import Path
 ORDERS = {
     "": "cli workflow models formats analytic solver contact materials numerics",
     "workflow": "validation study checks calc reports views",
-    "models": "bank pier barge drop_hammer bar measures meshing",
+    "models": "bank pier barge drop_hammer bar measures",
     "formats": "keyword toml kit meshes results",
     "formats.keyword": "write read syntax cards",
     "solver": "preload output integration gauges section_forces constraints forces assembly elements "

@@ -5,16 +5,19 @@ z = 0, and the vessel comes from −x.
 """
 
 import math
+from dataclasses import replace
 from types import SimpleNamespace
 from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from ..formats.kit.builder import Builder, bricks, divide, lattice, quads
-from ..formats.kit.plans import Plan, joined, rectangle
+from ..formats import kit
+from ..formats.kit import polygons
+from ..formats.kit.builder import Builder, bricks, divide, lattice, quads, upright_skin
+from ..formats.kit.merging import merge_into
 from ..materials import Rigid
-from ..numerics.arrays import Ints
+from ..numerics.arrays import Floats, Ints
 from ..numerics.units import FOOT, GRAVITY, SHORT_TON, Frequency, Length, Mass, Number, Speed, Stress
 from ..solver import (
     Contact,
@@ -25,6 +28,7 @@ from ..solver import (
     InitialVelocity,
     Model,
     Output,
+    Part,
     Plane,
     Preload,
     Solid,
@@ -32,11 +36,10 @@ from ..solver import (
 )
 from .barge.flotilla import APPROACH, CONTACT_DAMPING
 from .barge.jumbo_hopper import INTERVAL, PIER_FRICTION
+from .cages import Cage, at_levels, closed
 from .case import Case, Column, Vessel
 from .counts import Count
 from .materials import STEEL
-from .meshing import reinforcement
-from .meshing.extrusion import Storey, circle, erect, upright_skin
 from .reinforced import Reinforced
 
 # Bricks across the base.
@@ -44,6 +47,8 @@ _ACROSS = {"coarse": 8, "medium": 12, "fine": 16}
 _COVER, _TIE_SPACING, _SKIN_SPACING = 0.15, 0.5, 0.5
 # Of the smallest brick's first step: debris more distorted than this is removed.
 _DISTORTED = 0.25
+_CONCRETE = ("footing", "nose", "base", "columns", "cap", "deck")
+_BARS = ("main_bars", "cap_bars", "ties", "skin_bars")
 _ELASTIC_TIME, _LEAST_FORCE = 0.3, 15e6
 _THESIS = {
     "peak_force": 56.35e6,
@@ -114,8 +119,8 @@ class Bridge(Reinforced):
 
     def build(self) -> Case:
         used, builder = self.resolved(), Builder()
-        concrete = self._cast(builder)
-        main_bars, bars = self._reinforce(builder)
+        parts = merge_into(builder, self._drawn(), (*_CONCRETE, *_BARS))
+        concrete, main_bars, bars = {name: parts[name] for name in _CONCRETE}, [_BARS[0]], [*_BARS[1:]]
         embedded, hooks = self._embed(builder, main_bars, bars, tuple(concrete))
         pier = tuple(part.name for part in builder.parts)
         nodes = np.unique(np.concatenate(list(concrete.values()), axis=None))
@@ -219,78 +224,89 @@ class Bridge(Reinforced):
         """Half the length of the base's straight sides, which end at the columns' outer faces."""
         return self.column_spacing / 2 + self.base_width / 4
 
-    def _cast(self, builder: Builder) -> dict[str, Ints]:
-        radius, across, straight = self.base_width / 2, _ACROSS[self.mesh], self._straight
-        x = divide([-straight, radius - straight, straight - radius, straight], self._size)
-        middle = rectangle(x, np.linspace(-radius, radius, across + 1))
-        end = circle(radius, 2 * across)
-        end = Plan(end.points * radius / end.points.max(), end.faces)
-        base = joined(
-            [
-                middle,
-                end.where(lambda x, y: x < 0).moved(-straight),
-                end.where(lambda x, y: x > 0).moved(straight),
-            ]
-        )
-        cap = middle.where(lambda x, y: np.abs(y) < radius / 2)
-        columns = cap.where(lambda x, y: np.abs(x) > straight - radius)
-        concrete, top = self._concrete(), self.column_height + self.cap_depth
-        loaded = self._concrete(self.top_mass / columns.area / self._size)
-        levels = divide([-self.base_height, 0.0], self._size / 1.5)
-        # The dent is a few bricks wide, and would be mostly hourglass modes.
-        dented = min(int(np.searchsorted(levels, self._deck - 0.5 * radius)), len(levels) - 2) or 1
-        storeys = [
-            Storey("footing", concrete, base, levels[: dented + 1]),
-            Storey("nose", concrete, base.where(lambda x, y: x < -straight), levels[dented:], "full"),
-            Storey("base", concrete, base.where(lambda x, y: x > -straight), levels[dented:]),
-            Storey("columns", concrete, columns, divide([0.0, self.column_height], self._size)),
-            Storey("cap", concrete, cap, divide([self.column_height, top], self._size)),
-            # The bearings stand over the columns. Spread along the cap, the deck would break it.
-            Storey("deck", loaded, columns, np.array([top, top + self._size])),
-        ]
-        first_step = 0.5 * self._size / math.sqrt(3 * concrete.moduli().bulk / concrete.density)
-        return erect(builder, storeys, _DISTORTED * first_step if self.erosion_strain else None)
+    def _drawn(self) -> Model:
+        size, side, concrete = self._size, self.base_width / 2, self._concrete()
+        first_step = 0.5 * size / math.sqrt(3 * concrete.moduli().bulk / concrete.density)
+        section = Solid(erosion_step=_DISTORTED * first_step if self.erosion_strain else None)
+        origin, top = self.origin or type(self).__name__, self.column_height + self.cap_depth
+        common: dict[str, Any] = {"material": "concrete", "section": section, "origin": origin}
+        members: dict[str, Any] = {
+            "base": kit.Wall(
+                size=(2 * (self._straight + side), self.base_width, self.base_height),
+                at=(0.0, 0.0, -self.base_height),
+                aspect=(1.0, 1.0, 1 / 1.5),
+                # Naming one plane spares it another at x = 0, which only a half model needs.
+                planes=kit.Planes(x=(self._straight,)),
+                shared=True,
+                **common,
+            ),
+            "cap": kit.Box(
+                size=(2 * self._straight, side, self.cap_depth), at=(0.0, 0.0, self.column_height), **common
+            ),
+        }
+        # The bearings stand over the columns. Spread along the cap, the deck would break it.
+        deck: dict[str, Any] = common | {"material": "deck"}
+        for number, x in enumerate(self._axes[:, 0].tolist(), 1):
+            members[f"columns/{number}"] = kit.Box(
+                size=(side, side, self.column_height), at=(x, 0, 0), **common
+            )
+            members[f"deck/{number}"] = kit.Box(size=(side, side, size), at=(x, 0.0, top), **deck)
+        materials = {"concrete": concrete, "deck": self._concrete(self.top_mass / (2 * side**2) / size)}
+        drawn = kit.Assembly(
+            element_size=size,
+            materials=materials | {"steel": self._bar_steel(self.fy)},
+            members=members,
+            bars=self._cage(origin).bars,
+            origin=origin,
+        ).build(controls=Controls(end_time=1.0))
+        return replace(drawn, parts=[*self._base_by_use(drawn), *drawn.parts[1:]])
 
-    def _reinforce(self, builder: Builder) -> tuple[list[str], list[str]]:
-        """The names of the main bars' parts, and of the others."""
-        steel, size, reach = self._bar_steel(self.fy), self._size, self.base_width / 4 - _COVER
-        top = self.column_height + self.cap_depth - _COVER
-        shifts = [np.array([side * self.column_spacing / 2, 0.0]) for side in (-1, 1)]
-        places = np.vstack([reinforcement.square_places(reach, self.main_bars) + shift for shift in shifts])
-        main = reinforcement.uprights(
-            places, divide([-self.base_height / 2, 0.0, self.column_height, top], size)
-        )
-        tie = reinforcement.outline(reinforcement.square_places(reach, 4), size)
-        levels = reinforcement.spread(_COVER, self.column_height, _TIE_SPACING)
-        ties = [line for shift in shifts for line in reinforcement.hoops(tie + shift, levels)]
-        length = (_COVER - self._straight, self._straight - _COVER)
-        cap = [
-            line
-            for z in (self.column_height + _COVER, top)
-            for line in reinforcement.grid(length, reach, z, 0.3, size)
+    def _base_by_use(self, drawn: Model) -> list[Part]:
+        """The dent is a few bricks wide, and would be mostly hourglass modes, so the nose has full bricks."""
+        base = drawn.parts[0]
+        corners = drawn.nodes.coordinates[np.searchsorted(drawn.nodes.ids, base.connectivity)]
+        levels, (x, _, z) = np.unique(corners[:, :, 2]), corners.mean(axis=1).T
+        dented = min(int(np.searchsorted(levels, self._deck - self.base_width / 4)), len(levels) - 2) or 1
+        above, ahead = z > levels[dented], x < -self._straight
+        full = base.section.model_copy(update={"integration": "full"})
+        return [
+            replace(
+                base,
+                id=len(drawn.parts) + number,
+                name=name,
+                section=full if name == "nose" else base.section,
+                element_ids=base.element_ids[kept],
+                connectivity=base.connectivity[kept],
+            )
+            for number, (name, kept) in enumerate(
+                {"footing": ~above, "nose": above & ahead, "base": above & ~ahead}.items(), 1
+            )
         ]
+
+    @property
+    def _axes(self) -> Floats:
+        """The columns', in plan."""
+        return np.outer([-0.5, 0.5], [self.column_spacing, 0.0])
+
+    def _cage(self, origin: str) -> Cage:
+        size, reach, height = self._size, self.base_width / 4 - _COVER, self.column_height
+        cage, top = Cage(size, origin), height + self.cap_depth - _COVER
+        places = np.vstack([polygons.square_points(reach, self.main_bars) + axis for axis in self._axes])
+        cage.add_uprights("main_bars", self.main_bar, places, [-self.base_height / 2, 0.0, height, top], size)
+        extent = np.array([_COVER - self._straight, self._straight - _COVER, reach])
+        cage.add_mats("cap_bars", self.main_bar, extent, [height + _COVER, top], 0.3)
+        sets = at_levels(self._axes, divide([_COVER, height], _TIE_SPACING))
+        cage.add("ties", "steel", self.skin_bar, closed(polygons.square_points(reach, 4)), sets, size)
 
         angles = np.linspace(-np.pi / 2, np.pi / 2, _ACROSS[self.mesh] + 1)
         arc = (self.base_width / 2 - _COVER) * np.column_stack([np.cos(angles), np.sin(angles)])
         arc[:, 0] += self._straight
-        hoop = reinforcement.outline(np.vstack([arc, -arc]), 2 * size)
-        walk = np.append(0.0, np.cumsum(np.linalg.norm(np.diff(hoop, axis=0), axis=1)))
-        stops = reinforcement.spread(0.0, walk[-1], _SKIN_SPACING)[:-1]
-        around = np.column_stack([np.interp(stops, walk, hoop[:, axis]) for axis in (0, 1)])
-        span = _COVER - self.base_height, -_COVER
-        skin = reinforcement.hoops(hoop, reinforcement.spread(*span, _SKIN_SPACING)) + reinforcement.uprights(
-            around, divide(span, size)
-        )
-        names = [
-            reinforcement.add_lines(builder, name, steel, reinforcement.bar(diameter), lines, half=False)[0]
-            for name, diameter, lines in (
-                ("main_bars", self.main_bar, main),
-                ("cap_bars", self.main_bar, cap),
-                ("ties", self.skin_bar, ties),
-                ("skin_bars", self.skin_bar, skin),
-            )
-        ]
-        return names[:1], names[1:]
+        hoop, span = closed(np.vstack([arc, -arc])), [_COVER - self.base_height, -_COVER]
+        sets = at_levels(np.zeros((1, 2)), divide(span, _SKIN_SPACING))
+        cage.add("skin_bars", "steel", self.skin_bar, hoop, sets, 2 * size)
+        around = polygons.evenly(hoop[:, :2], round(polygons.length(hoop) / _SKIN_SPACING))[:-1]
+        cage.add_uprights("skin_bars", self.skin_bar, around, span, size)
+        return cage
 
     def _launch(self, builder: Builder, front: float) -> Ints:
         """Adds the bow, a quarter of an ellipsoid with its tip at the deck. Returns its outer faces."""

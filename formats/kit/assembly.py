@@ -52,7 +52,11 @@ class Drawing:
     """The mesh comes first, so that a deck can pick its own sets from it."""
 
     def __init__(
-        self, assembly: Assembly, nodes: Nodes | None, parts: Sequence[Part], stages: Sequence[AnyStage]
+        self,
+        assembly: Assembly,
+        nodes: Nodes | None = None,
+        parts: Sequence[Part] = (),
+        stages: Sequence[AnyStage] = (),
     ) -> None:
         self._assembly, self._symmetry = assembly, assembly.symmetry.removeprefix("none")
         self._refuse_names(parts)

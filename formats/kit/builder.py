@@ -60,6 +60,13 @@ def bricks(ids: Ints) -> Ints:
     )
 
 
+def upright_skin(bricks: Ints) -> Ints:
+    """The side faces that belong to one brick alone."""
+    faces = bricks[:, [[0, 1, 5, 4], [1, 2, 6, 5], [2, 3, 7, 6], [3, 0, 4, 7]]].reshape(-1, 4)
+    _, index, count = np.unique(np.sort(faces, axis=1), axis=0, return_inverse=True, return_counts=True)
+    return faces[count[index.ravel()] == 1]
+
+
 def chain(ids: Ints) -> Ints:
     """Two-node elements along a row of node ids."""
     return np.column_stack([ids[:-1], ids[1:]])

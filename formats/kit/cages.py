@@ -53,7 +53,7 @@ def shared_corners(
         for name, own in members.items()
         if isinstance(own, Extruded)
     }
-    lines = defaultdict(list)
+    lines = defaultdict[str, list[Floats]](list)
     for name, own in bars.items():
         if isinstance(own, Spaced) and own.shared:
             cage = _Cage(draft, bodies, own, named(name, own))

@@ -138,7 +138,7 @@ def _solid(draft: Draft, solid: Stationed, material: Material, spacing: Spacing,
             plan = plans.Plan(*plans.welded(*plan))
     else:
         plan = plans.any_plan(prism.loops, across)
-    if 0 not in planes and stations[0] + stations[1]:
+    if not cast and 0 not in planes and stations[0] + stations[1]:
         raise InputError("its mesh is no grid, so it can have 'planes' only in z. Remove the others.", place)
     if plan is None:
         raise InputError(

@@ -53,9 +53,9 @@ class Spacing(NamedTuple):
     """
 
     size: float
-    members: Sequence[Member]
+    members: Sequence[Member | Extruded]
     symmetry: str
-    stretches: Sequence[tuple[float, float, float]] = ()
+    stretches: Sequence[tuple[float, ...]] = ()
 
     def planes(
         self, frame: Frame, axis: int, corners: Sequence[float], asked: Sequence[float] = ()
@@ -80,6 +80,6 @@ class Spacing(NamedTuple):
                 away = np.abs((fine[1:] + fine[:-1]) / 2 - frame.local(np.array(own.at))[axis]) - own.radius
                 local = np.minimum(local, size / own.factor + GROWTH * away.clip(min=0))
             count = np.append(0.0, np.cumsum(np.diff(fine) / local))
-            number = max(round(count[-1] + 1e-6), least)
+            number = max(round(round(count[-1], 6)), least)
             pieces.append(np.interp(np.linspace(0, count[-1], number + 1)[1:], count, fine))
         return np.concatenate(pieces)

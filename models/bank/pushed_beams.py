@@ -6,15 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ...formats.kit.builder import Builder, bricks, chain, divide, lattice
+from ...formats import kit
+from ...formats.kit.assembly import Drawing
 from ...numerics.arrays import Ints
 from ...numerics.errors import InputError
 from ...solver import (
-    Beam,
-    Controls,
     Displacement,
-    Embedded,
-    Model,
     Output,
     Push,
     RigidBody,
@@ -22,7 +19,6 @@ from ...solver import (
     Support,
 )
 from ...solver.model.selections import Freedom
-from ...solver.model.sequence import NO_LIMIT
 from ..case import Case
 from .series import AtLeast, Readings, Recorded, Series, SetUp, Trace, measure_of
 from .slow_rig import SlowRig, ids_of, steel
@@ -33,6 +29,7 @@ _PLATE, _STROKE = 0.3, 0.02
 _FAILED = 0.8
 _CURVE = (Trace("stage.travel", "stage.force", ("The ram's travel", "Force"), ("m", "N")),)
 _ENERGY_KEYS = {"fracture-plastic": "gf", "cscm": "gft"}
+_BRICKS = Solid(erosion_step=None)
 _ROLLER: tuple[Freedom, ...] = ("y", "z", "rx", "rz")
 
 
@@ -48,47 +45,56 @@ def _reinforced(tests: Sequence[SetUp], settings: Mapping[str, Any]) -> Case:
         raise InputError("shear_span_mm must be at most half of span_mm, and that within length_mm.")
     end = max(test["length"] / 2, reach + plate / 2)
     stops = np.array([0.0, max(at - plate / 2, 0.0), at + plate / 2, reach - plate / 2, reach + plate / 2])
-    x = divide(np.unique(np.append(stops, [end] if end - stops[-1] > size / 2 else [])).tolist(), size)
-    builder = Builder()
-    ids = builder.add_nodes(lattice(x, divide([0.0, width], size), divide([0.0, depth], size)))
-    builder.add_part("concrete", rig.material(test), Solid(), bricks(ids))
+    end = end if end - stops[-1] > size / 2 else float(stops[-1])
+    bars: dict[str, Any] = {}
     for layer in ("lower", "upper"):
         if area := test[f"{layer}_bar_area"]:
-            if not 0 < (height := test[f"{layer}_bar_height"] or 0) < depth:
+            radius, height = math.sqrt(area / 2 / math.pi), test[f"{layer}_bar_height"] or 0
+            if not radius < height < depth - radius:
                 raise InputError(f"{layer}_bar_height_mm must put the bars within the beam.")
-            line = builder.add_nodes(lattice(x, np.array([width / 2]), np.array([height]))[:, 0, 0])
-            bar = Beam(diameter=math.sqrt(2 * area / math.pi))
-            builder.add_part(f"{layer}_bars", steel(test["fy"]), bar, chain(line))
-    load, seat = (ids[abs(x - centre) < plate / 2 + 1e-9][:, :, z] for centre, z in ((at, -1), (reach, 0)))
-    model = Model(
+            covers = {"cover": height - radius, "side_cover": max(width / 2 - radius, 0.0)}
+            bars[f"{layer}_bars"] = kit.Layer(
+                material="steel", face="bottom", along="x", count=2, diameter=2 * radius, **covers
+            )
+    beam = kit.Box(
+        material="concrete",
+        size=(2 * end, 2 * width, depth),
+        planes=kit.Planes(x=np.append(stops, -stops).tolist()),
+        section=_BRICKS,
+    )
+    materials = {"concrete": rig.material(test), "steel": steel(test["fy"])}
+    stages = [
+        Push(on="load", direction="-z", displacement=_STROKE * test["span"], until=_FAILED, pace=rig.pace)
+    ]
+    drawing = Drawing(
+        kit.Assembly(
+            element_size=size, symmetry="xy", materials=materials, members={"concrete": beam}, bars=bars
+        ),
+        stages=stages,
+    )
+    # The plates are rigid patches of the beam's own faces.
+    load, seat = (
+        [_patch(drawing, side * centre, plate / 2, level) for side in (-1, 1)]
+        for centre, level in ((at, depth), (reach, 0.0))
+    )
+    if at <= plate / 2:
+        load = [_patch(drawing, 0.0, at + plate / 2, depth)]
+    model = drawing.model(
         title=f"Beam {test['test']}",
-        nodes=builder.nodes(),
-        parts=builder.parts,
-        node_sets={"load": load.ravel(), "seat": seat.ravel()},
-        controls=Controls(end_time=NO_LIMIT, mirrored="xy"),
-        rigid_bodies=[RigidBody(on="load"), RigidBody(on="seat")],
-        supports=[
-            *_mirrors(builder, ids, np.append(load, seat)),
-            Support(on="seat", fixed=_ROLLER),
-            Support(on="load", fixed=("y", "rx", "rz") if at else ("x", "y", "rx", "ry", "rz")),
-        ],
-        embedded=[Embedded(on=tuple(part.name for part in builder.parts[1:]), within="concrete")],
+        node_sets={"load": np.concatenate(load), "seat": np.concatenate(seat)},
+        rigid_bodies=[RigidBody(on=ids_of(own)) for own in load + seat],
+        supports=[Support(on="seat", fixed=_ROLLER), Support(on="load", fixed=("y", "rx", "rz"))],
         gauges={"deflection": Displacement(at=(0.0, 0.0, depth / 2), direction="-z")},
-        stages=[
-            Push(on="load", direction="-z", displacement=_STROKE * test["span"], until=_FAILED, pace=rig.pace)
-        ],
         output=Output(frames=2),
     )
     return Case(model, rig.resolved())
 
 
-def _mirrors(builder: Builder, ids: Ints, rigid: Ints) -> list[Support]:
-    ends = [np.asarray(part.connectivity)[0, 0] for part in builder.parts[1:]]
-    return [
-        Support(on=ids_of(np.setdiff1d(ids[0], rigid)), fixed=("x",)),
-        Support(on=ids_of(np.setdiff1d(ids[:, 0], rigid)), fixed=("y",)),
-        Support(on=ids_of(ends), fixed=("rx", "ry", "rz")),
-    ]
+def _patch(drawing: Drawing, centre: float, reach: float, level: float) -> Ints:
+    """The concrete's nodes at this level, within `reach` of x = `centre`."""
+    ids = np.unique(drawing.parts[0].connectivity)
+    x, _, z = drawing.nodes.coordinates[ids - 1].T
+    return np.asarray(ids[(abs(x - centre) < reach + 1e-6) & (abs(z - level) < 1e-6)])
 
 
 def _capacity(tests: Sequence[SetUp], run: Recorded) -> list[Readings]:
@@ -120,26 +126,31 @@ def _notched(tests: Sequence[SetUp], settings: Mapping[str, Any]) -> Case:
     end = max(test["length"] / 2, reach + 2 * size)
     stops = np.array([-size / 2, size / 2, notch_at - size / 2, notch_at + size / 2])
     stops = np.append(stops, np.outer([-1, 1], [reach - size, reach, reach + size, end]))
-    x = divide(np.unique(stops.round(9)).tolist(), size)
-    builder = Builder()
-    ids = builder.add_nodes(lattice(x, np.array([0.0, size]), divide(sorted({0.0, notch, depth}), size)))
-    cells = bricks(ids)
-    centres = builder.points(cells).mean(axis=1)
+    left, right = notch_at - size / 2, notch_at + size / 2
+    cut = [(left, 0.0), (left, notch), (right, notch), (right, 0.0)] if notch else []
     material = rig.material(test)
     if (energy := test["fracture_energy"]) and (key := _ENERGY_KEYS.get(material.law)):
         material = material.model_copy(update={key: energy})
-    is_cut = (abs(centres[:, 0] - notch_at) < size / 2) & (centres[:, 2] < notch)
-    builder.add_part("concrete", material, Solid(), cells[~is_cut])
-    pads = [ids_of(ids[abs(x - side * reach) < 1.1 * size, :, 0]) for side in (-1, 1)]
-    model = Model(
+    # Its own first axis is x, and its second is z.
+    beam = kit.Outline(
+        material="concrete",
+        points=((-end, 0.0), *cut, (end, 0.0), (end, depth), (-end, depth)),
+        length=size,
+        axis="-y",
+        at=(0.0, size, 0.0),
+        planes=kit.Planes(x=stops.tolist(), z=(0.0,)),
+        section=_BRICKS,
+    )
+    drawing = Drawing(
+        kit.Assembly(element_size=size, materials={"concrete": material}, members={"concrete": beam}),
+        stages=[Push(on="load", direction="-z", until=_FAILED, pace=rig.pace)],
+    )
+    pads = [ids_of(_patch(drawing, side * reach, size, 0.0)) for side in (-1, 1)]
+    model = drawing.model(
         title=f"Notched beam {test['test']}",
-        nodes=builder.nodes(),
-        parts=builder.parts,
-        node_sets={"load": ids[abs(x) < 0.6 * size, :, -1].ravel()},
-        controls=Controls(end_time=NO_LIMIT),
+        node_sets={"load": _patch(drawing, 0.0, size / 2, depth)},
         rigid_bodies=[RigidBody(on=pad) for pad in pads],
         supports=[Support(on=pad, fixed=_ROLLER) for pad in pads],
-        stages=[Push(on="load", direction="-z", until=_FAILED, pace=rig.pace)],
         output=Output(frames=1),
     )
     return Case(model, rig.resolved())

@@ -5,10 +5,10 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
+from ...formats.kit.polygons import round_points, square_points
 from ...numerics.units import Number
 from ...solver import Controls, Cuboid, Cylinder, Model, Output
 from ..case import Case
-from ..meshing.reinforcement import round_places, square_places
 from .bow import DEPTH, WIDTH, MeshName
 from .course import Target, edges_of
 from .flotilla import APPROACH, CONTACT_DAMPING, Flotilla
@@ -35,7 +35,7 @@ class Barge(JumboHopper):
     def build(self) -> Case:
         width = self.alpha * WIDTH
         x = self.headlog_plate / 2 + APPROACH * self.velocity + width / 2
-        outline = square_places(width / 2, 4) if self.shape == "square" else round_places(width / 2, 7200)
+        outline = square_points(width / 2, 4) if self.shape == "square" else round_points(width / 2, 7200)
         barge = Flotilla(self, Target(edges_of(outline + np.array([x, 0.0])), (x, 0.0))).launch()
         common: dict[str, Any] = {
             "centre": (x, 0.0, DEPTH / 2),

@@ -63,7 +63,7 @@ class ConcreteBeam:
         return kit.Box(
             material="concrete",
             size=(self.length, self.width, self.depth),
-            planes=kit.Planes(x=(*x, blow), y=y, z=z),
+            planes=kit.Planes(x=(*x, blow), y=tuple(y), z=tuple(z)),
             refine=refine and refine.model_copy(update={"at": (blow, 0.0, self.depth)}),
             section=section,
             origin=section.origin,

@@ -14,7 +14,7 @@ from ...materials import CEBBar, Plastic
 from ...numerics.arrays import Ints
 from ...numerics.units import GRAVITY
 from ...solver import Contact, Controls, Damping, Gravity, Model, Output, Rest, Solid, Strike
-from ...solver.model.sequence import NO_LIMIT
+from ...solver.model.sequence import NO_LIMIT, AnyStage
 from ..case import Case, Experiment
 from ..materials import STEEL, bar_steel, concrete
 from .beam import Bar, ConcreteBeam
@@ -67,7 +67,7 @@ def make_case(parameters: Mapping[str, Any], experiment: Experiment | None, orig
         model = cut(model, "xy", origin)
     model = replace(model, output=_output(model, p))
     if p.to_rest:
-        stages = [Strike(striker="hammer", direction="-z", velocity=p.velocity), Rest()]
+        stages: list[AnyStage] = [Strike(striker="hammer", direction="-z", velocity=p.velocity), Rest()]
         controls = model.controls.model_copy(update={"end_time": NO_LIMIT})
         model = replace(model, stages=stages, initial_velocities=[], controls=controls)
     used = {
@@ -86,24 +86,25 @@ def _assembly(p: SimpleNamespace, beam: ConcreteBeam, dent: kit.Refinement | Non
         hourglass=p.hourglass,
         hourglass_coefficient=p.hourglass_coefficient,
         origin=origin,
-        **({} if p.erosion_strain else {"erosion_step": None}),
     )
-    members = {"concrete": beam.member(size, dent, section, shared)}
+    if not p.erosion_strain:
+        section = section.model_copy(update={"erosion_step": None})
+    members: dict[str, Any] = {"concrete": beam.member(size, dent, section, shared)}
     if p.plate_width:
         # Steel as fine as a dent needs would cut the time step by three. Its dent is the shallower, too.
         members["plate"] = kit.Box(
             material="plate",
             size=(p.plate_width, p.plate_width, p.plate_thickness),
             at=(p.offset, 0.0, p.depth),
-            planes=kit.Planes(x=[0.0], y=[0.0], z=[0.0]),
+            planes=kit.Planes(x=(0.0,), y=(0.0,), z=(0.0,)),
             section=Solid(integration="full"),
             joined=False,
             origin=origin,
         )
-    bearings = {
+    bearings: dict[str, Any] = {
         name: (kit.Clamp if beam.is_clamped else kit.Roller)(
             on="concrete",
-            at=(side * p.span / 2, 0.0, 0.0),
+            at=((side * p.span / 2, 0.0, 0.0),),
             along="x",
             width=p.bearing_width,
             length=p.width + 2 * size,

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...formats.kit.builder import Builder
+from ...formats.kit.builder import Builder, upright_skin
 from ...numerics.arrays import Ints
 from ...numerics.units import GRAVITY
 from ...solver import Contact, Controls, Gravity, Model, Output, Plane, Preload, Support
@@ -15,7 +15,6 @@ from ..barge.course import Course, Target
 from ..barge.flotilla import CONTACT_DAMPING, Flotilla
 from ..barge.jumbo_hopper import INTERVAL, PIER_FRICTION, JumboHopper
 from ..case import Case, Column
-from ..meshing.extrusion import upright_skin
 from ..reinforced import Reinforced
 from .description import drawing_of, notes_of
 from .foundation import DECK, add_deck, found

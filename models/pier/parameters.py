@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
+from ...formats.kit.casting import BLOCK
 from ...numerics.units import Length, Mass, Number, Speed, Stiffness, Stress, Time, Unit
 from ..barge.bow import DEPTH, MeshName
 from ..barge.jumbo_hopper import JumboHopper
@@ -13,7 +14,6 @@ from ..case import Case
 from ..counts import Count
 from ..reinforced import Reinforced
 from .build import make_case
-from .structure import BLOCK
 
 _PerVolume = Annotated[float, Unit("N/m^3")]
 # The column's shape, and whether there are piles, a cap and a second column.

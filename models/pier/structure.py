@@ -1,25 +1,29 @@
-"""The mesh of a pier: mat, columns, strut, top block or cap, their bars, and piles.
+"""The drawing of a pier: mat, columns, strut, top block or cap, their bars, and piles.
 
 The struck column's axis is the z axis, the top of the mat is z = 0, and the channel runs along x.
 """
 
 import math
 from collections.abc import Iterable
+from itertools import product
 from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
 from ...analytic.section import ReinforcedSection
+from ...formats import kit
 from ...formats.kit.builder import Builder, divide
-from ...formats.kit.plans import Plan, joined, rectangle
+from ...formats.kit.casting import BLOCK
+from ...formats.kit.merging import merge_into
+from ...formats.kit.plans import circle
+from ...formats.kit.polygons import round_points, square_points
+from ...materials import Material
 from ...numerics.arrays import Floats, Ints
-from ...solver import Beam, Pipe, Truss
+from ...solver import Controls, Pipe, Solid
 from ..barge.course import edges_of
 from ..barge.sections import a36
-from ..materials import BarSteel
-from ..meshing import reinforcement
-from ..meshing.extrusion import Storey, circle, collar, erect
+from ..cages import Cage, at_levels, closed
 from ..reinforced import Reinforced
 
 # Bricks across a square column and round a circular one, and layers in a height equal to its width.
@@ -39,8 +43,8 @@ _MAT_COVER, _CAP_COVER = 0.5, 0.25
 PILE_ELEMENT, _PILE_EMBEDMENT = 0.5, 1.0
 # Of the smallest brick's first step: debris more distorted than this is removed.
 _DISTORTED = 0.25
-# A round column stands in a square block of this many diameters, in the mat, the strut and the cap.
-BLOCK = 1.25
+_CONCRETE = ("mat", "column", "top", "cap", "strut")
+_OTHER_BARS = ("ties", "mat_bars", "cap_bars", "cap_stirrups", "strut_bars", "strut_stirrups")
 
 
 class PierStructure:
@@ -62,16 +66,37 @@ class PierStructure:
         self.axes = [index * p.column_spacing for index in range(p.columns)]
         self._soffit = p.height - p.top_depth
         self._strut = [p.strut_level + side * p.strut_depth / 2 for side in (-1, 1)] if p.strut_level else []
-        self.main_bars: list[str] = []
-        self.bars: list[str] = []
-        self.deck_mass = 0.0
+        # The edges of mat and cap are planes of the mesh, so they move where they would cut a sliver.
+        self._plan_size, sliver = _COARSER * self.size, 0.1 * _COARSER * self.size
+        along = _snapped(self._reach[0], [p.mat_length / 2, *[p.cap_length / 2] * p.cap], sliver)
+        aside = _snapped(self._reach[1], [p.mat_width / 2, *[p.cap_width / 2] * p.cap], sliver)
+        self._halves = dict(zip(("mat", "cap"), zip(along, aside, strict=True), strict=False))
+        self._origin = materials.origin or type(materials).__name__
 
     def add_to(self, builder: Builder) -> None:
-        self._builder = builder
-        self.bricks = self._cast()
-        self._reinforce_columns()
-        self._reinforce_the_rest()
-        self.piles = self._drive() if self._p.piles else []
+        p, make = self._p, self._materials
+        materials = {"concrete": make._concrete(), "top": self._top_concrete()}
+        materials |= {"steel": make._bar_steel(p.fy), "tie_steel": make._bar_steel(p.tie_fy)}
+        materials["pile_steel"] = a36(p.failure_strain, p.rate_effects)
+        cage = Cage(self._plan_size, self._origin)
+        self._reinforce_columns(cage)
+        self._reinforce_the_rest(cage)
+        drawn = kit.Assembly(
+            element_size=self._plan_size,
+            symmetry="y" if p.half else "none",
+            materials=materials,
+            members=self._solids() | (self._piles() if p.piles else {}),
+            bars=cage.bars,
+            origin=self._origin,
+        ).build(controls=Controls(end_time=1.0))
+        self._builder, parts = (
+            builder,
+            merge_into(builder, drawn, (*_CONCRETE, "main_bars", *_OTHER_BARS, "piles")),
+        )
+        self.bricks = {name: cells for name, cells in parts.items() if name in _CONCRETE}
+        self.main_bars, self.bars, self.piles = (
+            [name for name in parts if name.startswith(own)] for own in ("main_bars", _OTHER_BARS, "piles")
+        )
 
     def nodes(self, names: Iterable[str]) -> Ints:
         cells = [part.connectivity for part in self._builder.parts if part.name in names]
@@ -96,179 +121,150 @@ class PierStructure:
         blocks += [[axis - p.depth / 2, axis + p.depth / 2, 0.0, self._soffit] for axis in self.axes]
         return blocks + [[0.0, last, *self._strut]] * bool(self._strut)
 
-    def _plans(self) -> tuple[Plan, Plan]:
-        """That of the columns, and that of everything."""
-        p, reach, size = self._p, self._reach, _COARSER * self.size
-        box_x, box_y = (np.linspace(-r, r, count + 1) for r, count in zip(reach, self._counts, strict=True))
-        if self._is_round:
-            column = circle(p.width / 2, self._sides)
-            block = joined([column, collar(column, self._sides, reach[0])])
-        else:
-            column = block = rectangle(box_x, box_y)
-        # The edges of mat and cap are lines of the mesh, unless that would cut a sliver.
-        along = _outwards(reach[0], [p.mat_length / 2, *[p.cap_length / 2] * p.cap], size)
-        across = _outwards(reach[1], [p.mat_width / 2, *[p.cap_width / 2] * p.cap], size)
-        gap = divide([reach[0], p.column_spacing - reach[0]], size)
-        x = [-along, *(gap + axis for axis in self.axes[:-1]), *(box_x + axis for axis in self.axes)]
-        around = rectangle(
-            _distinct(np.concatenate([*x, along + self.axes[-1]])),
-            _distinct(np.concatenate([-across, box_y, across])),
-        ).where(lambda x, y: ~self._in_block(x, y))
-        columns = joined([column.moved(axis) for axis in self.axes])
-        whole = joined([around, *(block.moved(axis) for axis in self.axes)])
-        return (columns.where(_port), whole.where(_port)) if p.half else (columns, whole)
-
-    def _from_axes(self, x: Floats) -> Floats:
-        return np.asarray(np.abs(x[:, None] - self.axes).min(axis=1))
-
-    def _in_block(self, x: Floats, y: Floats) -> np.ndarray:
-        return np.asarray((np.abs(y) <= self._reach[1]) & (self._from_axes(x) <= self._reach[0]))
-
-    def _in_column(self, x: Floats, y: Floats) -> np.ndarray:
-        return np.hypot(self._from_axes(x), y) < self._p.width / 2 if self._is_round else self._in_block(x, y)
-
-    def _cast(self) -> dict[str, Ints]:
-        p, (columns, whole), last = self._p, self._plans(), self.axes[-1]
-
-        def slab(length: float, width: float) -> Plan:
-            return whole.where(
-                lambda x, y: (np.abs(x - last / 2) < (last + length) / 2) & (np.abs(y) < width / 2)
-            )
-
-        concrete = self._materials._concrete()
-        mat = -np.interp(
-            np.linspace(1, 0, max(round(p.mat_depth / self.size / 1.5), 3) + 1), *_mat_grading(p)
-        )
-        levels = divide([0.0, *self._strut, self._soffit], self.size)
-        storeys = [
-            Storey("mat", concrete, slab(p.mat_length, p.mat_width), mat),
-            Storey("column", concrete, columns, levels),
-            *self._top(slab(p.cap_length, p.cap_width) if p.cap else columns),
-        ]
-        if self._strut:
-            between = slab(0.0, 2 * self._reach[1]).where(lambda x, y: ~self._in_column(x, y))
-            own = levels[(levels > self._strut[0] - 1e-9) & (levels < self._strut[1] + 1e-9)]
-            storeys.append(Storey("strut", concrete, between, own))
+    def _solids(self) -> dict[str, Any]:
+        p, last, concrete = self._p, self.axes[-1], self._materials._concrete()
         first_step = min(self.size, self._finest) / math.sqrt(3 * concrete.moduli().bulk / concrete.density)
-        return erect(self._builder, storeys, _DISTORTED * first_step if p.erosion_strain else None)
+        section = Solid(erosion_step=_DISTORTED * first_step if p.erosion_strain else None)
+        common: dict[str, Any] = {"section": section, "origin": self._origin}
 
-    def _top(self, plan: Plan) -> list[Storey]:
-        """The thesis spreads the deck's mass over its cap. A bent's bearings stand over the columns."""
-        p, make = self._p, self._materials._concrete
-        levels = divide([self._soffit, p.height], min(self.size, p.top_depth / (2 + p.cap)))
-        loaded, rest = plan, plan.where(lambda x, y: ~self._in_block(x, y) & p.is_bent)
-        if p.is_bent:
-            loaded = plan.where(self._in_block)
-        mass = (0.5 if p.half else 1.0) * p.columns * p.top_mass - p.density * p.top_depth * rest.area
-        if p.bearing_stiffness:
-            self.deck_mass = mass - p.density * p.top_depth * loaded.area
-        top = make() if p.bearing_stiffness else make(mass / loaded.area / p.top_depth)
-        return [
-            Storey("top", top, loaded, levels),
-            *[Storey("cap", make(), rest, levels)] * bool(len(rest.faces)),
-        ]
+        def slab(half: Iterable[float], level: float, depth: float, layer: float, **more: Any) -> kit.Box:
+            length, width = 2 * np.array(half)
+            own: dict[str, Any] = {"material": "concrete", "aspect": (1.0, 1.0, layer / self._plan_size)}
+            own |= common | more
+            return kit.Box(size=(last + length, width, depth), at=(last / 2, 0.0, level), **own)
 
-    def _add(self, name: str, steel: BarSteel, section: Truss | Beam, lines: Iterable[Floats]) -> list[str]:
-        return reinforcement.add_lines(self._builder, name, steel, section, lines, self._p.half)
+        def posts(name: str, level: float, height: float, layer: float, is_round: bool) -> dict[str, Any]:
+            """One on each axis. If it is not round, it fills the column's block."""
+            bricks = [math.pi * p.width / self._sides] * 2 if is_round else 2 * self._reach / self._counts
+            own = {"aspect": (np.append(bricks, layer) / self._plan_size).tolist(), **common}
+            own["material"] = "top" if name == "top" else "concrete"
+            if is_round:
+                own |= {"diameter": p.width, "length": height, "shared": True}
+            else:
+                own["size"] = (*(2 * self._reach).tolist(), height)
+            kind = kit.Cylinder if is_round else kit.Box
+            return {f"{name}/{n}": kind(at=(x, 0.0, level), **own) for n, x in enumerate(self.axes, 1)}
+
+        # The upper half of the mat's layers fills a third of its depth.
+        shares = np.linspace(0, 1, max(round(p.mat_depth / self.size / 1.5), 3) + 1)
+        levels = kit.Planes(z=(p.mat_depth * np.interp(shares, [0, 0.5, 1], [0, 2 / 3, 1])).tolist())
+        columns = posts("column", 0.0, self._soffit, self.size, self._is_round)
+        solids = {"mat": slab(self._halves["mat"], -p.mat_depth, p.mat_depth, p.mat_depth, planes=levels)}
+        solids |= columns
+        top = self._soffit, p.top_depth, min(self.size, p.top_depth / (2 + p.cap))
+        if p.cap and not p.is_bent:
+            solids["top"] = slab(self._halves["cap"], *top, material="top")
+        else:
+            solids |= (tops := posts("top", *top, self._is_round and not p.is_bent))
+            if p.is_bent and self._top_areas()[1] > 1e-6:
+                solids["cap"] = slab(self._halves["cap"], *top, around=tuple(tops))
+        if self._strut:
+            half = 0.0, self._reach[1]
+            solids["strut"] = slab(half, self._strut[0], p.strut_depth, self.size, around=tuple(columns))
+        return solids
+
+    def _top_areas(self) -> tuple[float, float]:
+        """That which has the deck's mass, and the rest.
+
+        The thesis spreads that mass over its cap. A bent's bearings stand over the columns.
+        """
+        p = self._p
+        if not p.cap:
+            return p.columns * p.width * p.depth * (math.pi / 4 if self._is_round else 1.0), 0.0
+        whole = (self.axes[-1] + 2 * self._halves["cap"][0]) * 2 * self._halves["cap"][1]
+        loaded = 4 * p.columns * float(self._reach.prod()) if p.is_bent else whole
+        return loaded, whole - loaded
+
+    @property
+    def deck_mass(self) -> float:
+        """All that the top carries beyond its own concrete, in the model."""
+        p = self._p
+        own = p.density * p.top_depth * sum(self._top_areas())
+        return float((0.5 if p.half else 1.0) * (p.columns * p.top_mass - own))
+
+    def _top_concrete(self) -> Material:
+        p = self._p
+        added = (2.0 if p.half else 1.0) * self.deck_mass / self._top_areas()[0] / p.top_depth
+        return self._materials._concrete(None if p.bearing_stiffness else p.density + added)
 
     def bar_places(self) -> Floats:
         p = self._p
         if p.shape == "rectangular":
             return ReinforcedSection(**self._section or {}).places
-        places = reinforcement.round_places if self._is_round else reinforcement.square_places
-        return places(p.width / 2 - p.cover, p.main_bars)
+        return (round_points if self._is_round else square_points)(p.width / 2 - p.cover, p.main_bars)
 
-    def _reinforce_columns(self) -> None:
-        p, shifts = self._p, [np.array([x, 0.0]) for x in self.axes]
-        levels = divide([_floor(p), 0.0, *self._strut, self._soffit, p.height - p.cover], self.size)
-        lines = [
-            line for shift in shifts for line in reinforcement.uprights(self.bar_places() + shift, levels)
-        ]
-        self.main_bars = self._add("main_bars", self._steel(p.fy), reinforcement.bar(p.main_bar), lines)
-        if p.tie:
-            levels = np.arange(p.tie_spacing / 2, p.height - p.cover, p.tie_spacing)
-            wind = _spiral if p.spiral else reinforcement.hoops
-            lines = [line for shift in shifts for tie in self._ties() for line in wind(tie + shift, levels)]
-            self.bars += self._add("ties", self._steel(p.tie_fy), reinforcement.bar(p.tie), lines)
+    def _reinforce_columns(self, cage: Cage) -> None:
+        p, axes = self._p, np.outer(self.axes, [1.0, 0.0])
+        levels = [_floor(p), 0.0, *self._strut, self._soffit, p.height - p.cover]
+        places = np.vstack([self.bar_places() + axis for axis in axes])
+        cage.add_uprights("main_bars", p.main_bar, places, sorted(set(levels)), self.size)
+        if not p.tie:
+            return
+        heights = np.arange(p.tie_spacing / 2, p.height - p.cover, p.tie_spacing)
+        x, y, tie = p.depth / 2 - p.cover, p.width / 2 - p.cover, ("ties", "tie_steel", p.tie)
+        ring = closed(round_points(x, self._sides) if self._is_round else _corners(np.array([x, y])))
+        size, sets = math.inf if self._is_round else self._finest, at_levels(axes, heights)
+        if p.spiral and len(heights) > 1:
+            turns = np.vstack([np.tile(ring[:-1], (len(heights) - 1, 1)), ring[-1:]])
+            turns[:, 2] = np.linspace(heights[0], heights[-1], len(turns))
+            cage.add(*tie, turns, at_levels(axes, [0.0]), size)
+        else:
+            cage.add(*tie, ring, sets, size)
+        if not self._is_round:
+            for at in np.linspace(-y, y, p.legs_along)[1:-1]:
+                cage.add(*tie, [(-x, at, 0.0), (x, at, 0.0)], sets, size)
+            for at in np.linspace(-x, x, p.legs_across)[1:-1]:
+                cage.add(*tie, [(at, side * y, 0.0) for side in (-1, 0, 1)], sets, size)
 
-    def _steel(self, yield_stress: float) -> BarSteel:
-        return self._materials._bar_steel(yield_stress)
+    def _reinforce_the_rest(self, cage: Cage) -> None:
+        p, last = self._p, self.axes[-1]
 
-    def _ties(self) -> list[Floats]:
-        """One set in plan: the ring, and any cross ties."""
-        p = self._p
-        x, y = p.depth / 2 - p.cover, p.width / 2 - p.cover
-        if self._is_round:
-            return [reinforcement.outline(reinforcement.round_places(x, self._sides), math.inf)]
-        ties = [reinforcement.outline(_corners(np.array([x, y])), self._finest)]
-        along, across = divide([-x, x], self._finest), divide([-y, 0.0, y], self._finest)
-        legs = [(along, at) for at in np.linspace(-y, y, p.legs_along)[1:-1]]
-        legs += [(at, across) for at in np.linspace(-x, x, p.legs_across)[1:-1]]
-        return ties + [np.column_stack(np.broadcast_arrays(*leg)) for leg in legs]
+        def within_cover(beyond: float, half: float) -> Floats:
+            return np.array([p.cover - beyond, last + beyond - p.cover, half - p.cover])
 
-    def _reinforce_the_rest(self) -> None:
-        p = self._p
         if p.mat_bar:
-            self._add_grids("mat_bars", p.mat_bar, self._extent("mat"), [_floor(p)])
-        beams = {"cap": (self._extent("top", "cap"), self._soffit, p.height)} if p.cap else {}
+            cage.add_mats(
+                "mat_bars", p.mat_bar, within_cover(*self._halves["mat"]), [_floor(p)], p.grid_spacing
+            )
+        beams = {"cap": (within_cover(*self._halves["cap"]), self._soffit, p.height)} if p.cap else {}
         if self._strut:
             # A round column has no concrete behind its axis at the strut's edges.
-            beyond = (0.0 if self._is_round else p.depth / 2) - p.cover
-            extent = np.array([-beyond, self.axes[-1] + beyond, self._reach[1] - p.cover])
+            extent = within_cover(0.0 if self._is_round else p.depth / 2, self._reach[1])
             beams["strut"] = (extent, self._strut[0], self._strut[1])
         for name, (extent, low, high) in beams.items():
             inset = min(_CAP_COVER, (high - low) / 4)
             if p.cap_bar:
-                self._add_grids(f"{name}_bars", p.cap_bar, extent, [low + inset, high - inset])
+                cage.add_mats(f"{name}_bars", p.cap_bar, extent, [low + inset, high - inset], p.grid_spacing)
             if p.tie and (p.is_bent or name == "strut"):
-                self._add_stirrups(f"{name}_stirrups", extent, low + inset, high - inset)
-
-    def _extent(self, *names: str) -> Floats:
-        """Within the cover: from and to along x, and half the width."""
-        points = self._builder.points(self.nodes(names))
-        low, high = points.min(axis=0) + self._p.cover, points.max(axis=0) - self._p.cover
-        return np.array([low[0], high[0], high[1]])
-
-    def _add_grids(self, name: str, diameter: float, extent: Floats, levels: list[float]) -> None:
-        sizes, (start, end, half) = (self._p.grid_spacing, _COARSER * self.size), extent
-        lines = [line for z in levels for line in reinforcement.grid((start, end), half, z, *sizes)]
-        self.bars += self._add(name, self._steel(self._p.fy), reinforcement.bar(diameter), lines)
-
-    def _add_stirrups(self, name: str, extent: Floats, low: float, high: float) -> None:
-        """They are the columns' ties, between the columns."""
-        p, middle = self._p, np.array([0.0, (low + high) / 2])
-        ring = reinforcement.outline(_corners(np.array([extent[2], (high - low) / 2])) + middle, self.size)
-        places = reinforcement.spread(extent[0], extent[1], p.tie_spacing)
-        places = places[self._from_axes(places) > p.depth / 2]
-        lines = [np.column_stack([np.full(len(ring), x), ring]) for x in places]
-        self.bars += self._add(name, self._steel(p.tie_fy), reinforcement.bar(p.tie), lines)
+                # The stirrups are the columns' ties, between the columns.
+                ring = np.roll(closed(_corners(np.array([extent[2], (high - low) / 2 - inset]))), 1, axis=1)
+                places = divide(extent[:2].tolist(), p.tie_spacing)
+                places = places[np.abs(places[:, None] - self.axes).min(axis=1) > p.depth / 2]
+                at = at_levels(np.outer(places, [1.0, 0.0]), [(low + high) / 2])
+                cage.add(f"{name}_stirrups", "tie_steel", p.tie, ring, at, self.size)
 
     def pile_rows(self) -> tuple[Floats, Floats]:
         """Their places along x and along y."""
         p = self._p
         reach = (p.pile_rows - 1) * p.pile_spacing / 2
         along = reach + (p.mat_length - p.mat_width) / 2
-        return reinforcement.spread(-along, self.axes[-1] + along, p.pile_spacing), np.linspace(
+        return divide([-along, self.axes[-1] + along], p.pile_spacing), np.linspace(
             -reach, reach, p.pile_rows
         )
 
-    def _drive(self) -> list[str]:
+    def _piles(self) -> dict[str, Any]:
         p = self._p
-        head = min(_PILE_EMBEDMENT, p.mat_depth / 2)
-        levels = divide([-p.pile_length, 0.0, head], PILE_ELEMENT) - p.mat_depth
-        section = Beam(shape=Pipe(diameter=p.pile_diameter, thickness=p.pile_wall))
-        lines = reinforcement.uprights(rectangle(*self.pile_rows()).points, levels)
-        return self._add("piles", a36(p.failure_strain, p.rate_effects), section, lines)
+        tip, head = -p.pile_length - p.mat_depth, min(_PILE_EMBEDMENT, p.mat_depth / 2) - p.mat_depth
+        shape = Pipe(diameter=p.pile_diameter, thickness=p.pile_wall)
+        own = {"material": "pile_steel", "shape": shape, "size_factor": PILE_ELEMENT / self._plan_size}
+        return {
+            f"piles/{number}": kit.Section(start=(x, y, tip), end=(x, y, head), origin=self._origin, **own)
+            for number, (x, y) in enumerate(product(*(row.tolist() for row in self.pile_rows())), 1)
+        }
 
 
 def _corners(reach: Floats) -> Floats:
-    return reinforcement.square_places(1.0, 4) * reach
-
-
-def _spiral(ring: Floats, levels: Floats) -> list[Floats]:
-    """One turn from each level to the next."""
-    turns = np.vstack([*[ring[:-1]] * (len(levels) - 1), ring[-1:]])
-    return [np.column_stack([turns, np.linspace(levels[0], levels[-1], len(turns))])]
+    return square_points(1.0, 4) * reach
 
 
 def _floor(p: SimpleNamespace) -> float:
@@ -276,23 +272,9 @@ def _floor(p: SimpleNamespace) -> float:
     return float(min(_MAT_COVER, p.mat_depth / 4) - p.mat_depth)
 
 
-def _port(x: Floats, y: Floats) -> np.ndarray:
-    return y > 0
-
-
-def _distinct(values: Floats) -> Floats:
-    values = np.sort(values)
-    return values[np.append(True, np.diff(values) > 1e-7)]
-
-
-def _outwards(start: float, edges: list[float], size: float) -> Floats:
-    kept = [start]
+def _snapped(start: float, edges: list[float], gap: float) -> list[float]:
+    """One that lies within `gap` beyond the start or another edge is moved to that."""
+    moved = {}
     for edge in sorted(edges):
-        if edge - kept[-1] > 0.1 * size:
-            kept.append(edge)
-    return divide(kept, size)
-
-
-def _mat_grading(p: SimpleNamespace) -> tuple[list[float], list[float]]:
-    """The upper half of the layers fills a third of the depth."""
-    return [0.0, 0.5, 1.0], [0.0, p.mat_depth / 3, p.mat_depth]
+        moved[edge] = start = edge if edge - start > gap else float(start)
+    return [moved[edge] for edge in edges]

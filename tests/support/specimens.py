@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from impactfe.formats.kit.builder import Builder, bricks, lattice
+from impactfe.formats.kit.builder import Builder, bricks, chain, lattice
 from impactfe.materials import Elastic, Plastic
-from impactfe.solver import Controls, Model, Solid
+from impactfe.solver import Controls, Model, Solid, Truss
 
 E, NU, RHO = 200e9, 0.3, 8000.0
 CONSTANTS = {"density": RHO, "youngs_modulus": E, "poissons_ratio": NU}
@@ -76,3 +76,20 @@ def smooth_ramp(duration):
             strict=True,
         )
     )
+
+
+def bar(diameter):
+    return Truss(area=np.pi * diameter**2 / 4)
+
+
+def uprights(places, levels):
+    return [np.column_stack([np.tile(place, (len(levels), 1)), levels]) for place in places]
+
+
+def add_lines(builder, name, steel, section, lines):
+    """A line that ends where it began is closed."""
+    cells = []
+    for line in lines:
+        ids = builder.add_nodes(line[:-1] if (line[0] == line[-1]).all() else line)
+        cells.append(chain(np.resize(ids, len(line))))
+    builder.add_part(name, steel, section, np.vstack(cells))

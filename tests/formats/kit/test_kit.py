@@ -25,6 +25,7 @@ from impactfe.solver import (
 )
 from impactfe.solver.assembly.rigid_inertia import mass_properties
 from impactfe.solver.mesh.indexed import Mesh
+from impactfe.solver.mesh.solid_shapes import outer_sides
 
 E = 30e9
 STEEL = {"density": 7850, "youngs_modulus": 200e9, "poissons_ratio": 0.3}
@@ -279,6 +280,42 @@ def test_bars_that_end_on_a_held_face_are_anchored():
     assert points_of(model, model.embedded[0].bond.anchored)[:, 2].tolist() == [0] * 4
 
 
+SHARED = ROUND.model_copy(update={"shared": True})
+
+
+def test_round_columns_share_their_nodes_with_a_footing_and_with_a_beam_that_is_cast_round_them():
+    posts = {f"post_{n}": SHARED.model_copy(update={"at": (n, 2, 0)}) for n in (0, 1)}
+    members = {"footing": box(2, 0.8, 0.3, at=(0.5, 2, -0.3)), **posts}
+    members["beam"] = box(1.5, 0.5, 0.2, at=(0.5, 2, 0.86), around=tuple(posts))
+    model = assembly(0.1, members=members).build(**BRIEF)
+    assert volume(model, "beam") == approx(0.2 * (0.75 - 2 * math.pi * 0.04))
+    assert volume(model, "post") == approx(2 * 1.06 * math.pi * 0.04)
+    assert not model.ties
+    # No face is left between two members: the skin has the area of the drawing.
+    mesh = Mesh(model)
+    a, b, c, d = mesh.points[outer_sides(mesh.cells)].transpose(1, 0, 2)
+    drawn = 2 * (1.6 + 0.84) + 2 * (0.75 + 0.4) + 2 * (0.86 * math.pi * 0.4 - 2 * math.pi * 0.04)
+    assert np.linalg.norm(np.cross(c - a, d - b), axis=1).sum() / 2 == approx(drawn, rel=0.005)
+
+
+def test_shared_bars_lie_on_the_nodes_of_a_turned_box():
+    cage = {
+        "main": bars(kit.Ring, count=(3, 2), shared=True, end_cover=0.1),
+        "links": bars(kit.Stirrups, spacing=0.2, legs=3, shared=True),
+    }
+    model = assembly(members={"it": box(2, 0.3, 0.5, turn=30, at=(1, 2, 3))}, bars=cage).build(**BRIEF)
+    assert not model.embedded
+    assert all(np.isin(part.connectivity, model.parts[0].connectivity).all() for part in model.parts)
+    length = 6 * 1.8 + 10 * (2 * 0.24 + 3 * 0.44)
+    assert volume(model, "main", "links") == approx(length * math.pi * 0.005**2)
+
+
+def test_a_mesh_has_the_planes_and_the_aspect_that_are_asked_for():
+    member = box(1, 0.1, 0.4, planes=kit.Planes(x=[0.2], y=[0.05]), aspect=(2, 2, 4))
+    x, y, z = (np.unique(own) for own in assembly(members={"it": member}).build(**BRIEF).nodes.coordinates.T)
+    assert (x, y, z) == (approx(np.linspace(-0.5, 0.5, 11)), approx([-0.05, 0.05]), approx([0, 0.2, 0.4]))
+
+
 HIT = kit.Striker(mass=1, velocity=1, size=0.1)
 
 
@@ -312,6 +349,18 @@ HIT = kit.Striker(mass=1, velocity=1, size=0.1)
             {"gauges": {"g": Reaction(on="r", direction="z")}},
             "not symmetric",
         ),
+        ({"symmetry": "x"}, {"supports": [solver.Support(on="it", fixed=("z",), birth=1e-4)]}, "cannot cut"),
+        ({"members": {"it": box(1, 1, 1, planes=kit.Planes(z=[1.5]))}}, {}, "lies outside it"),
+        ({"members": {"it": ROUND.model_copy(update={"planes": kit.Planes(x=[0.1])})}}, {}, "no grid"),
+        ({"members": {"it": SHARED}}, {}, "meets no box"),
+        (
+            {"members": {"it": SHARED, "cap": box(0.45, 0.45, 0.2, at=(0, 0, 1.06))}},
+            {},
+            "'cap' needs a plane",
+        ),
+        ({"members": {"it": ROUND, "b": box(1, 1, 0.2, around="it")}}, {}, "only if that is a box"),
+        ({"members": {"it": BEAM, "b": box(1, 1, 0.2, around="ti")}}, {}, "no solid 'ti'"),
+        ({"members": {"it": ROUND}, "bars": {"b": bars(kit.Ring, count=4, shared=True)}}, {}, "only a box"),
         ({"strikers": {"s": HIT}}, {"stages": [Strike(direction="x")]}, "another striker"),
     ],
 )

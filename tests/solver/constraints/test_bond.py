@@ -8,14 +8,13 @@ import numpy as np
 import pytest
 from everything import Saver
 from frames import beam, energy, momenta, step_to
-from specimens import box, listed, model, one_box, smooth_ramp
+from specimens import add_lines, bar, box, listed, model, one_box, smooth_ramp, uprights
 
 from impactfe.formats import read_deck
 from impactfe.formats.kit.builder import Builder, chain
 from impactfe.formats.results.checkpoint import read_checkpoint
 from impactfe.formats.toml.writer import toml_text
 from impactfe.materials import CSCM, Elastic, Erosion, Rebar
-from impactfe.models.meshing.reinforcement import add_lines, bar, uprights
 from impactfe.numerics import Curve
 from impactfe.numerics.errors import InputError
 from impactfe.solver import (
@@ -161,7 +160,7 @@ def caged(controls=None, host=CONCRETE, size=0.05, end_time=0.004, **items):
     lines = [
         line + 0.02 * line[:, 2:] * [1, 1, 0] for line in uprights(places, size * np.linspace(1, 15, 16))
     ]
-    add_lines(builder, "bars", STEEL, bar(D), lines, half=False)
+    add_lines(builder, "bars", STEEL, bar(D), lines)
     spin = {"spin": (0, 2 / size, 0), "centre": (0, 0, 0)}
     items.setdefault(
         "initial_velocities",
@@ -324,7 +323,7 @@ def test_a_long_slip_is_warned_of():
 def test_the_corners_of_a_stirrup_do_not_slip():
     builder, _ = one_box((1, 1, 1), (1, 1, 1), CONCRETE)
     corners = [(0.2, 0.2), (0.5, 0.2), (0.8, 0.2), (0.8, 0.8), (0.2, 0.8), (0.2, 0.2)]
-    add_lines(builder, "tie", STEEL, bar(D), [np.column_stack([corners, [0.5] * 6])], half=False)
+    add_lines(builder, "tie", STEEL, bar(D), [np.column_stack([corners, [0.5] * 6])])
     system = start(model(builder, 1e-3, embedded=[Embedded(on="tie", within="box", bond=BOND)]))[0]
     assert system.constraints.bond.slips()[0].tolist() == [9] and "4 nodes do not slip" in system.warnings[0]
 

@@ -1,10 +1,9 @@
 import numpy as np
 import pytest
 from frames import energy, momenta, step_to
-from specimens import listed, model, one_box
+from specimens import add_lines, bar, listed, model, one_box, uprights
 
 from impactfe.materials import Plastic
-from impactfe.models.meshing.reinforcement import add_lines, bar, uprights
 from impactfe.solver import Embedded, InitialVelocity, Support
 from impactfe.solver.constraints import mpc_lumped as carried_nodes
 from impactfe.solver.startup import start
@@ -16,7 +15,7 @@ def reinforced(**items):
     builder, ids = one_box((0.2, 0.2, 1.0), (4, 4, 20))
     places = np.array([[x, y] for x in (0.03, 0.17) for y in (0.03, 0.17)])
     lines = uprights(places, np.linspace(0.01, 0.99, 20))
-    add_lines(builder, "bars", STEEL, bar(0.02), lines, half=False)
+    add_lines(builder, "bars", STEEL, bar(0.02), lines)
     held = [Support(on=listed(ids[:, :, 0]), fixed=("x", "y", "z"))] * items.pop("clamped", False)
     swing = InitialVelocity(on=("box", "bars"), spin=(0, 2, 0), centre=(0.1, 0.1, 0), **items)
     cage = [Embedded(on="bars", within="box")]

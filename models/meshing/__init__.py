@@ -1,1 +1,0 @@
-"""Structured meshes and reinforcement."""
