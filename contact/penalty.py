@@ -9,7 +9,7 @@ import math
 from typing import NamedTuple
 
 from ..numerics.arrays import Floats, Ints
-from ..numerics.jit import inline, kernel
+from ..numerics.jit import inline, kernel, repeated
 from ..numerics.pinned import Pinned, unpin
 from ..numerics.tensors import Vec, add_vec, dot, norm, vec_at
 from .friction import Friction, friction_force
@@ -229,6 +229,7 @@ def press(
     return wall_work, deepest, math.sqrt(highest), math.sqrt(highest_rigid)
 
 
+@repeated
 @kernel
 def force_times_acceleration(points: Points, force: Floats, inverse_mass: Floats) -> float:
     total = 0.0

@@ -29,7 +29,9 @@ LABELS = ("node_id", "element_id", "part_id", "vtkGhostType")
 _HIDDEN_CELL = 32
 # Their digits are all but random. Packing would save a third of their room, and take longer than many a run.
 _DENSE = ("Points", "displacement", "velocity", "stress")
-_CHUNK_BYTES = 1 << 18
+_CHUNK_BYTES, _PACKED_CHUNK_BYTES = 1 << 18, 1 << 20
+# A chunk's mask that skips both the shuffle and the packing.
+_NO_FILTERS = 0b11
 
 
 class Mark(NamedTuple):
@@ -67,6 +69,7 @@ class ResultsWriter:
         self._points = grid.points
         self._rows: list[Floats] = []
         self._frames = 0
+        self._tables: dict[tuple[str, str], _Table] = {}
 
     @contextmanager
     def _closed_on_error(self) -> Iterator[None]:
@@ -96,7 +99,7 @@ class ResultsWriter:
         self._own.attrs["format_version"] = FORMAT_VERSION
         self._own.attrs["run_id"] = uuid.uuid4().hex
         self._own["points"] = grid.points
-        _append(self._own, "history", np.empty((0, len(columns))), compress=False)
+        self._append("impactfe", "history", np.empty((0, len(columns))), compress=False)
         parts = [
             {"id": part.id, "name": part.name, "rigid": part.rigid, "shape": part.cells.shape}
             for part in grid.parts
@@ -120,8 +123,9 @@ class ResultsWriter:
     def replace_history(self, columns: Sequence[str], rows: Floats) -> None:
         """For a resumed run whose columns or interval are new."""
         with self._closed_on_error():
+            self._tables.pop(("impactfe", "history"), None)
             del self._own["history"]
-            _append(self._own, "history", rows, compress=False)
+            self._append("impactfe", "history", rows, compress=False)
         self.note("columns", list(columns))
         self.flush()
 
@@ -131,7 +135,6 @@ class ResultsWriter:
         self.flush()
 
     def _add_frame(self, frame: Frame) -> None:
-        vtk, steps = self._vtk, self._vtk["Steps"]
         hidden = np.where(frame.element_fields["eroded"] > 0, _HIDDEN_CELL, 0).astype(np.uint8)
         cell_fields: dict[str, Any] = {**frame.element_fields, "vtkGhostType": hidden}
         for kind, fields, fixed in (
@@ -140,15 +143,16 @@ class ResultsWriter:
         ):
             for name, values in fields.items():
                 # A run that an earlier release began may lack a field. It is zero in the frames so far.
-                for _ in range(self._frames if name not in vtk[kind] else 0):
-                    start = _append(vtk[kind], name, np.zeros_like(values))
-                    _append(steps, f"{kind}Offsets/{name}", np.array([start]))
-            starts = {name: _append(vtk[kind], name, values) for name, values in fields.items()}
+                is_new = (f"VTKHDF/{kind}", name) not in self._tables and name not in self._vtk[kind]
+                for _ in range(self._frames if is_new else 0):
+                    start = self._append(f"VTKHDF/{kind}", name, np.zeros_like(values))
+                    self._append("VTKHDF/Steps", f"{kind}Offsets/{name}", np.array([start]))
+            starts = {name: self._append(f"VTKHDF/{kind}", name, values) for name, values in fields.items()}
             for name, start in (starts | dict.fromkeys(fixed, 0)).items():
-                _append(steps, f"{kind}Offsets/{name}", np.array([start]))
+                self._append("VTKHDF/Steps", f"{kind}Offsets/{name}", np.array([start]))
 
         # The points move, so the mesh shows deformed as it opens. All frames share the cells.
-        start = _append(vtk, "Points", self._points + frame.node_fields["displacement"])
+        start = self._append("VTKHDF", "Points", self._points + frame.node_fields["displacement"])
         for name, value in {
             "Values": float(frame.time),
             "PointOffsets": start,
@@ -157,14 +161,22 @@ class ResultsWriter:
             "CellOffsets": [0],
             "ConnectivityIdOffsets": [0],
         }.items():
-            _append(steps, name, np.array([value]))
+            self._append("VTKHDF/Steps", name, np.array([value]))
         self._frames += 1
-        steps.attrs["NSteps"] = self._frames
+        self._vtk["Steps"].attrs.modify("NSteps", self._frames)
+
+    def _append(self, group: str, name: str, rows: NDArray[Any], compress: bool = True) -> int:
+        """Adds rows to a dataset, which is made if it is new. Returns the place of the first."""
+        if (group, name) not in self._tables:
+            if name not in self._file[group]:
+                _create(self._file[group], name, rows, compress)
+            self._tables[group, name] = _Table(self._file[group][name])
+        return self._tables[group, name].append(rows)
 
     def flush(self) -> Mark:
         with self._closed_on_error():
             if self._rows:
-                _append(self._own, "history", np.array(self._rows))
+                self._append("impactfe", "history", np.array(self._rows))
                 self._rows.clear()
             self._file.flush()
             self._disk.commit()
@@ -198,23 +210,50 @@ class ResultsWriter:
         vtk.create_group("Steps").attrs["NSteps"] = 0
 
 
-def _append(group: Any, name: str, rows: NDArray[Any], compress: bool = True) -> int:
-    """Adds rows to a dataset, which is made if it is new. Returns the place of the first."""
-    if name not in group:
-        tail = rows.shape[1:]
-        most = max(_CHUNK_BYTES // (rows.itemsize * int(np.prod(tail))), 1)
-        # Light compression pays on the other fields, which are zero over whole parts.
-        packed = compress and len(rows) > 64 and name not in _DENSE
-        group.create_dataset(
-            name,
-            shape=(0, *tail),
-            maxshape=(None, *tail),
-            dtype=rows.dtype,
-            chunks=(min(max(len(rows), 64), most), *tail),
-            **({"compression": "gzip", "compression_opts": 1, "shuffle": True} if packed else {}),
-        )
-    dataset = group[name]
-    start = len(dataset)
-    dataset.resize(start + len(rows), axis=0)
-    dataset[start:] = rows
-    return start
+class _Table:
+    """A dataset that grows by rows. It avoids h5py's indexing, which costs more than a small frame."""
+
+    def __init__(self, dataset: Any) -> None:
+        self._id, self._dtype, self._chunk = dataset.id, dataset.dtype, dataset.chunks[0]
+        self._is_packed = dataset.compression is not None
+        self._length, *self._tail = dataset.shape
+
+    def append(self, rows: NDArray[Any]) -> int:
+        """Returns the place of the first."""
+        start, rows = int(self._length), np.ascontiguousarray(rows, self._dtype)
+        self._length += len(rows)
+        self._id.set_extent((self._length, *self._tail))
+        corner = (start, *[0] * len(self._tail))
+        # What is never written reads as zero.
+        if not rows.size or (self._is_packed and not rows.any()):
+            return start
+        if self._is_packed and len(rows) == self._chunk and start % self._chunk == 0 and _is_noisy(rows):
+            self._id.write_direct_chunk(corner, rows.data, filter_mask=_NO_FILTERS)
+            return start
+        place = self._id.get_space()
+        place.select_hyperslab(corner, rows.shape)
+        self._id.write(h5py.h5s.create_simple(rows.shape), place, rows)
+        return start
+
+
+def _is_noisy(rows: NDArray[Any]) -> bool:
+    """Whether most values differ, so that packing would save little and take long."""
+    sample = rows.ravel()[:: max(rows.size // 251, 1)]
+    return 2 * len(np.unique(sample)) > len(sample)
+
+
+def _create(group: Any, name: str, rows: NDArray[Any], compress: bool) -> None:
+    """An empty dataset for such rows."""
+    tail = rows.shape[1:]
+    # Light compression pays on the other fields, which are zero over whole parts.
+    packed = compress and len(rows) > 64 and name not in _DENSE
+    # A packed chunk that held parts of two frames would be packed twice.
+    most = max((_PACKED_CHUNK_BYTES if packed else _CHUNK_BYTES) // (rows.itemsize * int(np.prod(tail))), 1)
+    group.create_dataset(
+        name,
+        shape=(0, *tail),
+        maxshape=(None, *tail),
+        dtype=rows.dtype,
+        chunks=(min(max(len(rows), 64), most), *tail),
+        **({"compression": "gzip", "compression_opts": 1, "shuffle": True} if packed else {}),
+    )

@@ -39,10 +39,10 @@ class Nodal(NamedTuple):
 
     def velocity_now(self, lag: float, selected: Ints) -> Floats:
         """At the time of the positions, which the velocities lag by `lag`."""
-        velocity = lag * self.force[selected, :3]
-        velocity *= self.response[selected, :3]
-        velocity += self.velocity[selected, :3]
-        return velocity
+        velocity = lag * self.force.take(selected, axis=0)
+        velocity *= self.response.take(selected, axis=0)
+        velocity += self.velocity.take(selected, axis=0)
+        return np.ascontiguousarray(velocity[:, :3])
 
 
 @threaded

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from ...materials import Material
 from ...materials.elastic import ElasticLaw
@@ -209,8 +210,13 @@ class ElementGroup:
 
     def get(self, row: int, elements: Ints | slice = slice(None)) -> Floats:
         """A row of the state for elements in the part's own order."""
-        block, index = np.divmod(self._rank[elements], WIDTH)
-        return np.asarray(self.blocks.state[block, row, index])
+        return self._rows_of(self.blocks.state, row, elements)
+
+    def _rows_of(self, table: NDArray[Any], rows: ArrayLike, elements: Ints | slice) -> NDArray[Any]:
+        """Of a table in blocks. The elements are the last axis."""
+        rank = self._rank[elements].astype(np.int64)
+        first = rank + rank // WIDTH * (WIDTH * (table.shape[1] - 1))
+        return np.asarray(table.take(np.add.outer(WIDTH * np.asarray(rows), first)))
 
     def use_law(self, law: Any) -> None:
         """Other constants of its own material, with the same rows of state."""
@@ -258,3 +264,9 @@ class ElementGroup:
 
 # Where the six components stand in a 3 × 3 matrix.
 VOIGT = (np.array([0, 1, 2, 0, 1, 2]), np.array([0, 1, 2, 1, 2, 0]))
+
+
+def in_global_axes(axes: Floats, local: Floats) -> Floats:
+    """Six components for each element. Both are 3 × 3 × elements, and the columns of `axes` are its own."""
+    half = np.einsum("ije,jke->ike", axes, local)
+    return np.asarray(np.einsum("vke,vke->ve", half[VOIGT[0]], axes[VOIGT[1]]).T)

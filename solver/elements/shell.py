@@ -9,13 +9,13 @@ from ...materials.base import LayerLaw, Moduli
 from ...materials.elastic import hooke_layer, no_lanes
 from ...numerics.arrays import Floats, Ints
 from ...numerics.jit import inline
-from ...numerics.lanes import WIDTH, Lanes, Mask, Rows, maximum, minimum, spread, sqrt, where
+from ...numerics.lanes import Lanes, Mask, Rows, maximum, minimum, spread, sqrt, where
 from ...numerics.state import named
 from ...numerics.tensors import Sym, contract, load_sym, store_sym
 from ..mesh.shell_shapes import area_and_width, gyration_squared, thicknesses
 from ..model.model import Part
 from ..model.sections import Shell
-from .group import ALIVE, MASS, OWN_ROWS, STEP, VOIGT, ElementGroup, Placement, point_rows, zero_rows
+from .group import ALIVE, MASS, OWN_ROWS, STEP, ElementGroup, Placement, in_global_axes, point_rows, zero_rows
 from .hourglass_share import SHARE_ROWS, share_rows
 from .shell_geometry import Metric
 
@@ -87,19 +87,17 @@ class Shells(ElementGroup):
 
     def stress(self, position: Floats, elements: Ints | slice) -> Floats:
         """The mean through the thickness."""
-        block, index = np.divmod(self._rank[elements], WIDTH)
-        xx, yy, xy, yz, zx = (
-            self._weights @ np.array([self.get(first + row, elements) for first in self._layer_rows])
-            for row in range(_STRESS_ROWS)
+        rows = np.add.outer(self._layer_rows, np.arange(_STRESS_ROWS))
+        xx, yy, xy, yz, zx = np.einsum(
+            "l,lre->re", self._weights, self._rows_of(self.blocks.state, rows, elements)
         )
         yz, zx = np.array([yz, zx]) * self.get(SHEAR_ROOT, elements)
-        x = position[self.blocks.nodes[block, :4, index], :3]
-        first, second = x[:, 2] - x[:, 0], x[:, 3] - x[:, 1]
-        normal = np.cross(first, second)
-        axes = np.stack([first - second, np.cross(normal, first - second), normal], axis=1)
-        axes /= np.maximum(np.linalg.norm(axes, axis=2, keepdims=True), 1e-300)
-        local = np.array([[xx, xy, zx], [xy, yy, yz], [zx, yz, 0 * xx]])
-        return np.asarray(np.einsum("eia,ije,ejb->eab", axes, local, axes)[:, VOIGT[0], VOIGT[1]])
+        x = position.take(self._rows_of(self.blocks.nodes, np.arange(4), elements), axis=0)
+        first, second = (np.ascontiguousarray((x[far] - x[far - 2]).T[:3]) for far in (2, 3))
+        normal = np.cross(first, second, axis=0)
+        axes = np.stack([first - second, np.cross(normal, first - second, axis=0), normal], axis=1)
+        axes /= np.maximum(np.sqrt(np.einsum("iae,iae->ae", axes, axes)), 1e-300)
+        return in_global_axes(axes, np.array([[xx, xy, zx], [xy, yy, yz], [zx, yz, 0 * xx]]))
 
     def fields(self) -> dict[str, Floats]:
         return super().fields() | {"thickness": self.get(THICKNESS)}

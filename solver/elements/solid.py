@@ -38,7 +38,18 @@ from ...numerics.tensors import (
 )
 from ..model.controls import Controls
 from ..model.model import Part
-from .group import ALIVE, MASS, OWN_ROWS, STEP, VOIGT, Blocks, ElementGroup, Placement, StateRows, zero_rows
+from .group import (
+    ALIVE,
+    MASS,
+    OWN_ROWS,
+    STEP,
+    Blocks,
+    ElementGroup,
+    Placement,
+    StateRows,
+    in_global_axes,
+    zero_rows,
+)
 from .solid_geometry import (
     Gradient,
     Modes,
@@ -115,11 +126,13 @@ class Solids(ElementGroup):
         self._settings = self._settings._replace(least_squeeze=-math.inf)
 
     def stress(self, position: Floats, elements: Ints | slice) -> Floats:
-        scalar, *vector = (self.get(AXES + i, elements)[:, None, None] for i in range(4))
-        skew = np.cross(np.eye(3), np.concatenate(vector, axis=2))
-        axes = np.eye(3) + 2 * scalar * skew + 2 * skew @ skew
-        local = np.column_stack([self.get(STRESS + i, elements) for i in (0, 3, 5, 3, 1, 4, 5, 4, 2)])
-        return np.asarray((axes @ local.reshape(-1, 3, 3) @ axes.transpose(0, 2, 1))[:, *VOIGT])
+        w, x, y, z = quaternion = self._rows_of(self.blocks.state, AXES + np.arange(4), elements)
+        axes = 2 * (
+            quaternion[1:, None] * quaternion[1:] + w * np.array([[w, -z, y], [z, w, -x], [-y, x, w]])
+        )
+        axes -= np.eye(3)[..., None]
+        local = self._rows_of(self.blocks.state, STRESS + np.arange(6), elements)
+        return in_global_axes(axes, local[[[0, 3, 5], [3, 1, 4], [5, 4, 2]]])
 
 
 class Increment(NamedTuple):

@@ -21,26 +21,29 @@ class StableStep:
         self._drag = self._springs.rate + (impact.mass_damping.rate if impact.mass_damping else 0.0)
         # The penalties may use up the margin that step_scale leaves.
         self._contact_scale = min(self._controls.step_scale * math.sqrt(1 + MARGIN), 1.0) * (1 + 1e-9)
-        self.size, self.limit = math.inf, ""
+        self.size, self._limits = math.inf, dict[str, float]()
+        self._fixed = {"max_step": self._controls.max_step or math.inf} | self._springs.accurate_steps
+        self._with_others = f"elements and {'springs' if self._springs.frequency else 'damping'}"
+
+    @property
+    def limit(self) -> str:
+        return min(self._limits, key=self._limits.__getitem__, default="")
 
     def settle(self, element_step: float, spin_step: float) -> None:
         """Once all the forces are known. `spin_step` is what the fastest rigid body allows."""
-        controls, interfaces = self._controls, self._interfaces.values()
-        limits = {"elements": controls.step_scale * element_step, "max_step": controls.max_step or math.inf}
-        if math.isinf(element_step):
-            limits["the length of the run"] = controls.end_time / _FEWEST_STEPS
-        limits |= {name: interface.accurate_step for name, interface in self._interfaces.items()}
-        limits |= self._springs.accurate_steps
+        frequency, contact, decay = 2.0 / element_step, 0.0, 0.0
+        self._limits = limits = {"elements": self._controls.step_scale * element_step, **self._fixed}
+        if element_step == math.inf:
+            limits["the length of the run"] = self._controls.end_time / _FEWEST_STEPS
+        for name, each in self._interfaces.items():
+            limits[name] = each.accurate_step
+            contact, decay = max(contact, each.frequency), max(decay, each.frequency * each.settings.damping)
         # The nudge leaves the blame with the elements alone when nothing adds to them.
-        others = "springs" if self._springs.frequency else "damping"
-        limits[f"elements and {others}"] = self.for_frequency(2.0 / element_step) * (1 + 1e-15)
-        if interfaces:
-            contact = max([each.frequency for each in interfaces])
-            decay = max([each.frequency * each.settings.damping for each in interfaces])
-            limits["elements and contact"] = self.with_contact(2.0 / element_step, contact, decay)
+        limits[self._with_others] = self.for_frequency(frequency) * (1 + 1e-15)
+        if contact:
+            limits["elements and contact"] = self.with_contact(frequency, contact, decay)
         limits["the spin of a rigid part"] = spin_step
-        self.limit = min(limits, key=limits.__getitem__)
-        self.size = limits[self.limit]
+        self.size = min(limits.values())
 
     def for_frequency(self, frequency: float) -> float:
         """The step for elements of this frequency, with the springs and the damping."""

@@ -30,7 +30,9 @@ def read_all(channels: Sequence[Channel]) -> Floats:
 
 def nodes_now(system: System, rows: Ints) -> tuple[Floats, Floats]:
     """Displacements and velocities."""
-    displacement = system.nodal.position[rows, :3] - system.structure.position[rows]
+    displacement = system.nodal.position.take(rows, axis=0)[:, :3] - system.structure.position.take(
+        rows, axis=0
+    )
     return displacement, system.nodal.velocity_now(0.5 * system.clock.last_dt, rows)
 
 
@@ -77,7 +79,8 @@ def value_channels(system: System) -> Iterator[Channel]:
         yield Channel(
             [f"part.{parts[index].id}.added_mass" for index in scaled], lambda: scaling.added[scaled]
         )
-    yield _nodes(system)
+    if system.model.output.nodes != ():
+        yield _nodes(system)
     yield from _elements(system)
     yield Channel([f"part.{part.id}.v{axis}" for part in parts for axis in "xyz"], lambda: motion.velocities)
     if sections := system.sections:

@@ -162,7 +162,8 @@ class History:
         self._keep(row)
 
     def _keep(self, row: Floats) -> None:
-        self.rows.append(np.append(row, [row[columns] @ weights for columns, weights in self._gauges]))
+        sums = [row[columns] @ weights for columns, weights in self._gauges]
+        self.rows.append(np.concatenate([row, sums]))
         if self.ending:
             self.ending.hear(self.rows[-1])
 

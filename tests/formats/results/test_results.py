@@ -2,6 +2,7 @@ import csv
 import json
 import subprocess
 import sys
+from dataclasses import replace
 
 import h5py
 import made_up_runs
@@ -9,9 +10,12 @@ import numpy as np
 import pytest
 from made_up_runs import GRID, POINTS, TIMES, write_run
 from numpy.testing import assert_array_equal
+from specimens import model, one_box
 
 from impactfe.formats import open_results
+from impactfe.formats.results.vtkhdf import ResultsWriter
 from impactfe.numerics import InputError
+from impactfe.solver import run
 
 
 @pytest.fixture
@@ -133,3 +137,36 @@ made_up_runs.write_run(pathlib.Path({str(tmp_path)!r}), finish=False)
     assert len(results.history["time"]) == 3001
     assert_array_equal(results.frame(-1).node_fields["velocity"], POINTS + TIMES[-1])
     assert not (tmp_path / "summary.json").exists()
+
+
+def test_fields_that_are_zero_noisy_or_even_by_turns_read_back_also_after_going_back(tmp_path):
+    from vtkmodules.util.numpy_support import vtk_to_numpy
+    from vtkmodules.vtkIOHDF import vtkHDFReader
+
+    builder, _ = one_box((1, 1, 1), (5, 5, 5))
+    solution = run(model(builder, 1.0), max_steps=1)
+    noise = np.random.default_rng(0).random(125)
+    values = [noise, 0 * noise, 0 * noise + 2, noise * (noise > 0.9), -noise]
+
+    def frame(time, damage):
+        return replace(
+            solution.final, time=time, element_fields=solution.final.element_fields | {"damage": damage}
+        )
+
+    writer = ResultsWriter(path := tmp_path / "results.vtkhdf", solution.grid, ["time"], {})
+    for time, damage in enumerate(values):
+        writer.frame(frame(time, damage))
+    mark = writer.flush()
+    writer.frame(frame(5, noise))
+    writer.close()
+    writer = ResultsWriter.resume(path, solution.grid, mark, {})
+    writer.frame(frame(5, 0 * noise))
+    writer.close()
+    reader = vtkHDFReader()
+    reader.SetFileName(str(path))
+    for step, damage in enumerate([*values, 0 * noise]):
+        reader.SetStep(step)
+        reader.Update()
+        assert_array_equal(
+            vtk_to_numpy(reader.GetOutputDataObject(0).GetCellData().GetArray("damage")), damage
+        )
