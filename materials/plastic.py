@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 from ..numerics.arrays import Floats
 from ..numerics.elementary import interpolate, segments
 from ..numerics.jit import inline, method
-from ..numerics.lanes import Lanes, Mask, Rows, any_lane, maximum, spread, sqrt, where
+from ..numerics.lanes import Lanes, Mask, Rows, any_lane, maximum, minimum, spread, sqrt, where
 from ..numerics.state import SYM, named
 from ..numerics.tensors import Sym, Vec, contract, deviator, load_sym, load_vec, store_sym, store_vec
 from ..numerics.units import Number, Stress
@@ -20,8 +20,8 @@ from .rates import NO_RATE_EFFECT, RateLaw, RateScaling, rate_factor, refuse_mis
 from .viscoplastic import BACK_STRESS, PLASTIC_STRAIN, CurveFlow, FlowLaw
 
 _TOLERANCE = 1e-10
-# From within this, one more step of Newton's method leaves about its square.
-_NEAR = 1e-4
+# From within this, one more step of Newton's method leaves a fiftieth of its square.
+_NEAR = 1e-3
 _MOST_ITERATIONS = 30
 
 
@@ -129,19 +129,28 @@ def _radius(law: "PlasticLaw", flow_stress: Lanes) -> Lanes:
 
 @inline
 def _two_way_return(
-    law: "PlasticLaw", plastic_strain: Lanes, normal: Lanes, shear: Lanes, modulus: float, factor: Lanes
+    law: "PlasticLaw",
+    plastic_strain: Lanes,
+    curve: tuple[Lanes, Lanes],
+    normal: Lanes,
+    shear: Lanes,
+    modulus: float,
+    factor: Lanes,
 ) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     """Backward Euler where the squared Mises stress has two parts, relieved by `modulus` and by 3G.
 
+    `curve` is the flow stress and its slope at the start.
     Returns the plastic strain's increment, the flow stress, and each part's direction over its trial value.
     """
-    start, slope = interpolate(law.flow, plastic_strain)
+    start, slope = curve
     share, radius = law.kinematic + factor * (1.0 - law.kinematic), factor * _radius(law, start)
     squared, stiffness = normal + shear, 3.0 * law.moduli.shear
     yielding = squared > radius * radius
-    # Newton's method on 1/√(a + b) − 1, which is nearly straight. Its first step has a short form.
-    softness = squared / (normal * modulus + shear * stiffness + squared * (share * slope))
-    increment = where(yielding, (sqrt(squared) - radius) * softness, 0.0)
+    # Newton's method on 1/√(a + b) − 1, which is nearly straight. It starts from two terms of its series.
+    mises, softness = sqrt(squared), 1.0 / (normal * modulus + shear * stiffness + squared * (share * slope))
+    bend = normal * shear * (softness * softness) * (1.5 * (stiffness - modulus) ** 2)
+    over = mises - radius
+    increment = where(yielding, over * softness * (squared + minimum(bend, 0.1) * over * mises), 0.0)
     for _ in range(_MOST_ITERATIONS):
         flow, slope = interpolate(law.flow, plastic_strain + increment)
         reach = radius + share * (flow - start)
@@ -150,11 +159,15 @@ def _two_way_return(
         along, across = second * inverse, first * inverse
         a, b = normal * along * along, shear * across * across
         fall_a, fall_b = along * (modulus + share * slope), across * (stiffness + share * slope)
-        step = where(yielding, (sqrt(a + b) - 1.0) * ((a + b) / (a * fall_a + b * fall_b)), 0.0)
+        # √s − 1 is 2(s − 1)/(s + 3) to the second order.
+        total = a + b
+        step = where(yielding, 2.0 * total * (total - 1.0) / ((total + 3.0) * (a * fall_a + b * fall_b)), 0.0)
         increment += step
-        if not any_lane(yielding & (abs(a + b - 1.0) > _NEAR)):
+        if not any_lane(yielding & (abs(total - 1.0) > _NEAR)):
             break
-    return increment, flow + slope * step, along - along * fall_a * step, across - across * fall_b * step
+    fall_a, fall_b = fall_a * step, fall_b * step
+    along, across = along - along * (fall_a - fall_a * fall_a), across - across * (fall_b - fall_b * fall_b)
+    return increment, flow + slope * step, along, across
 
 
 class PlasticLaw(NamedTuple):
@@ -209,21 +222,23 @@ class PlasticLaw(NamedTuple):
         if self.kinematic > 0.0:
             relative -= load_vec(state + BACK_STRESS)
         plastic_strain = state[PLASTIC_STRAIN]
-        start = interpolate(self.flow, plastic_strain)[0]
+        curve = interpolate(self.flow, plastic_strain)
         axial, shear = relative.x * relative.x, 3.0 * (relative.y * relative.y + relative.z * relative.z)
-        lowest = self.rate.lowest_factor * _radius(self, start)
+        lowest = self.rate.lowest_factor * _radius(self, curve[0])
         if not any_lane(axial + shear > lowest * lowest):
             return trial, plastic_strain >= self.failure_strain
 
         distortion = sqrt(strain.x * strain.x + (strain.y * strain.y + strain.z * strain.z) * (1.0 / 3.0))
         factor = rate_factor(self.rate, distortion * (1.0 / dt))
         young, stiffness = self.moduli.young, 3.0 * self.moduli.shear
-        increment, flow, along, across = _two_way_return(self, plastic_strain, axial, shear, young, factor)
+        increment, flow, along, across = _two_way_return(
+            self, plastic_strain, curve, axial, shear, young, factor
+        )
 
         direction = Vec(relative.x * along, relative.y * across, relative.z * across)
         if self.kinematic > 0.0:
             back = load_vec(state + BACK_STRESS)
-            store_vec(state + BACK_STRESS, back + direction * (self.kinematic * (flow - start)))
+            store_vec(state + BACK_STRESS, back + direction * (self.kinematic * (flow - curve[0])))
         state[PLASTIC_STRAIN] = plastic_strain + increment
         relief = Vec(young * direction.x, stiffness * direction.y, stiffness * direction.z)
         return trial - relief * increment, state[PLASTIC_STRAIN] >= self.failure_strain
@@ -236,11 +251,11 @@ class PlasticLaw(NamedTuple):
         if self.kinematic > 0.0:
             relative -= load_sym(state + BACK_STRESS)
         plastic_strain = state[PLASTIC_STRAIN]
-        start = interpolate(self.flow, plastic_strain)[0]
+        curve = interpolate(self.flow, plastic_strain)
         mean, half = 0.5 * (relative.xx + relative.yy), 0.5 * (relative.xx - relative.yy)
         rest = Sym(half, -half, 0.0, relative.xy, relative.yz, relative.zx)
         shear = 3.0 * (half * half + rest.xy * rest.xy + rest.yz * rest.yz + rest.zx * rest.zx)
-        lowest = self.rate.lowest_factor * _radius(self, start)
+        lowest = self.rate.lowest_factor * _radius(self, curve[0])
         if not any_lane(mean * mean + shear > lowest * lowest):
             return trial, plastic_strain >= self.failure_strain
 
@@ -252,15 +267,17 @@ class PlasticLaw(NamedTuple):
         young, stiffness = self.moduli.young, 3.0 * self.moduli.shear
         modulus = young * self.moduli.shear / (4.0 * self.moduli.shear - young)
         increment, flow, along, across = _two_way_return(
-            self, plastic_strain, mean * mean, shear, modulus, factor
+            self, plastic_strain, curve, mean * mean, shear, modulus, factor
         )
 
-        even, rest = Sym(mean * along, mean * along, 0.0, 0.0, 0.0, 0.0), rest * across
         if self.kinematic > 0.0:
+            direction = Sym(mean * along, mean * along, 0.0, 0.0, 0.0, 0.0) + rest * across
             back = load_sym(state + BACK_STRESS)
-            store_sym(state + BACK_STRESS, back + (even + rest) * (self.kinematic * (flow - start)))
+            store_sym(state + BACK_STRESS, back + direction * (self.kinematic * (flow - curve[0])))
         state[PLASTIC_STRAIN] = plastic_strain + increment
-        after = trial - (even * modulus + rest * stiffness) * increment
+        even, odd = (mean * modulus) * (along * increment), across * (stiffness * increment)
+        after = trial - rest * odd
+        after = Sym(after.xx - even, after.yy - even, 0.0, after.xy, after.yz, after.zx)
         return after, state[PLASTIC_STRAIN] >= self.failure_strain
 
     @method

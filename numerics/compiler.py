@@ -9,7 +9,7 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic, overload_method, register_jitable
 
-from . import jit, lowering
+from . import jit, lowering, tile_lowering  # noqa: F401
 from .atomics import TASK, address_of
 from .pipeline import FormulaCompiler, KernelCompiler
 from .threads import run_chunks

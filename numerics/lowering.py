@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Callable
+from functools import reduce
 from typing import Any
 
 from llvmlite import ir
@@ -70,7 +71,7 @@ def _component(context: Any, builder: Any, kind: Any, value: Any, name: str) -> 
     return builder.extract_value(value, kind.fields.index(name))
 
 
-def _define(function: Any, result: Callable[..., Any], *patterns: tuple[Any, ...]) -> Callable[[Any], Any]:
+def define(function: Any, result: Callable[..., Any], *patterns: tuple[Any, ...]) -> Callable[[Any], Any]:
     """Gives `function` the type `result(*argument types)`, where that is not None, and an emitter."""
 
     class Template(AbstractTemplate):
@@ -138,7 +139,7 @@ def _widest(*kinds: Any) -> Any:
 
 
 def _componentwise(function: Any, instruction: Callable[..., Any], *patterns: tuple[Any, ...]) -> None:
-    @_define(function, _widest, *patterns)
+    @define(function, _widest, *patterns)
     def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
         rows = _operands(context, builder, call.args, values, call.return_type)
         return _pack(builder, call.return_type, [instruction(builder, *row) for row in rows])
@@ -175,13 +176,13 @@ _componentwise(lanes.sqrt, _llvm_function("sqrt"), (LaneType,), (types.Float,))
 
 
 def _comparison(function: Any, symbol: str) -> None:
-    @_define(function, lambda *kinds: MASK if _widest(*kinds) else None, *_MIXED)
+    @define(function, lambda *kinds: MASK if _widest(*kinds) else None, *_MIXED)
     def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
         return builder.fcmp_ordered(symbol, *_operands(context, builder, call.args, values, LANES)[0])
 
 
 def _logic(function: Any, name: str, count: int) -> None:
-    @_define(function, lambda *kinds: MASK if set(kinds) == {MASK} else None, (LaneType,) * count)
+    @define(function, lambda *kinds: MASK if set(kinds) == {MASK} else None, (LaneType,) * count)
     def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
         return getattr(builder, name)(*values)
 
@@ -196,7 +197,7 @@ _logic(operator.invert, "not_", 1)
 def _constructor(owner: type) -> None:
     name = owner.__name__
 
-    @_define(owner, lambda *kinds: TensorType(name, _widest(*kinds)), (types.Type,) * len(_FIELDS[name]))
+    @define(owner, lambda *kinds: TensorType(name, _widest(*kinds)), (types.Type,) * len(_FIELDS[name]))
     def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
         return cgutils.pack_array(
             builder, _operands(context, builder, call.args, values, call.return_type.component)[0]
@@ -207,29 +208,29 @@ _constructor(tensors.Vec)
 _constructor(tensors.Sym)
 
 
-@_define(lanes.where, lambda _, *kinds: _widest(LANES, *kinds), (LaneType, types.Type, types.Type))
+@define(lanes.where, lambda _, *kinds: _widest(LANES, *kinds), (LaneType, types.Type, types.Type))
 def _where(context: Any, builder: Any, call: Any, values: Any) -> Any:
     rows = _operands(context, builder, call.args[1:], values[1:], call.return_type)
     return _pack(builder, call.return_type, [builder.select(values[0], *row) for row in rows])
 
 
-@_define(lanes.any_lane, lambda kind: types.boolean if kind == MASK else None, (LaneType,))
+@define(lanes.any_lane, lambda kind: types.boolean if kind == MASK else None, (LaneType,))
 def _any_lane(context: Any, builder: Any, call: Any, values: Any) -> Any:
     bits = ir.IntType(LANE_COUNT)
     return builder.icmp_unsigned("!=", builder.bitcast(values[0], bits), bits(0))
 
 
-@_define(lanes.spread, lambda _: LANES, (types.Number,))
+@define(lanes.spread, lambda _: LANES, (types.Number,))
 def _spread(context: Any, builder: Any, call: Any, values: Any) -> Any:
     return _as(context, builder, values[0], call.args[0], LANES)
 
 
-@_define(lanes.lane, lambda *_: types.float64, (LaneType, types.Integer))
+@define(lanes.lane, lambda *_: types.float64, (LaneType, types.Integer))
 def _lane(context: Any, builder: Any, call: Any, values: Any) -> Any:
     return builder.extract_element(*values)
 
 
-@_define(lanes.polynomial, lambda *_: LANES, (LaneType, types.UniTuple))
+@define(lanes.polynomial, lambda *_: LANES, (LaneType, types.UniTuple))
 def _polynomial(context: Any, builder: Any, call: Any, values: Any) -> Any:
     terms = [_as(context, builder, c, types.float64, LANES) for c in cgutils.unpack_tuple(builder, values[1])]
 
@@ -251,31 +252,45 @@ _BIASED = ir.Constant(_DOUBLES, [2.0**52 + 1023] * LANE_COUNT)
 _MANTISSA_BITS = ir.Constant(_INTEGERS, [52] * LANE_COUNT)
 
 
-@_define(lanes.scale_by_power_of_two, lambda *_: LANES, (LaneType, LaneType))
+@define(lanes.scale_by_power_of_two, lambda *_: LANES, (LaneType, LaneType))
 def _scale_by_power_of_two(context: Any, builder: Any, call: Any, values: Any) -> Any:
     bits = builder.shl(builder.bitcast(builder.fadd(values[1], _BIASED), _INTEGERS), _MANTISSA_BITS)
     return builder.fmul(values[0], builder.bitcast(bits, _DOUBLES))
 
 
-@_define(lanes.binary_exponent, lambda _: LANES, (LaneType,))
+@define(lanes.binary_exponent, lambda _: LANES, (LaneType,))
 def _binary_exponent(context: Any, builder: Any, call: Any, values: Any) -> Any:
     bits = builder.lshr(builder.bitcast(values[0], _INTEGERS), _MANTISSA_BITS)
     shifted = builder.or_(bits, builder.bitcast(ir.Constant(_DOUBLES, [2.0**52] * LANE_COUNT), _INTEGERS))
     return builder.fsub(builder.bitcast(shifted, _DOUBLES), _BIASED)
 
 
-def _address(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
+def item_address(context: Any, builder: Any, kinds: Any, values: Any, wraparound: bool = False) -> Any:
     """Of array[indices..., 0, ...], from the array and its leading indices."""
-    array = context.make_array(kinds[0])(context, builder, values[0])
+    kind, model = kinds[0], context.data_model_manager[kinds[0]]
     indices = [context.cast(builder, v, k, types.intp) for k, v in zip(kinds[1:], values[1:], strict=True)]
-    indices += [context.get_constant(types.intp, 0)] * (kinds[0].ndim - len(indices))
-    return cgutils.get_item_pointer(context, builder, kinds[0], array, indices, wraparound=False)
+    data = model.get(builder, values[0], "data")
+    if not indices:
+        return data
+    shape = cgutils.unpack_tuple(builder, model.get(builder, values[0], "shape"))
+    for axis, index in enumerate(indices if wraparound else ()):
+        if kinds[1 + axis].signed:
+            is_negative = builder.icmp_signed("<", index, index.type(0))
+            indices[axis] = builder.select(is_negative, builder.add(index, shape[axis]), index)
+    if kind.layout != "C":
+        strides = cgutils.unpack_tuple(builder, model.get(builder, values[0], "strides"))
+        return cgutils.pointer_add(builder, data, reduce(builder.add, map(builder.mul, indices, strides)))
+    offset = indices[0]
+    for axis in range(1, kind.ndim):
+        offset = builder.mul(offset, shape[axis])
+        offset = builder.add(offset, indices[axis]) if axis < len(indices) else offset
+    return builder.gep(data, [offset])
 
 
 def _batch_address(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
-    """As `_address`, where the first index counts batches."""
+    """As `item_address`, where the first index counts batches."""
     batch, count = context.cast(builder, values[1], kinds[1], types.int64), _INT64(_BATCHES_IN_BLOCK)
-    block = _address(
+    block = item_address(
         context,
         builder,
         (kinds[0], types.int64, *kinds[2:]),
@@ -304,24 +319,24 @@ def _holds_doubles(array: Any) -> bool:
     return bool(array.dtype == types.float64 and array.layout == "C")
 
 
-@_define(lanes.rows, lambda array, _: ROWS if _holds_doubles(array) else None, (types.Array, types.Integer))
+@define(lanes.rows, lambda array, _: ROWS if _holds_doubles(array) else None, (types.Array, types.Integer))
 def _rows(context: Any, builder: Any, call: Any, values: Any) -> Any:
     _align_stack(builder)
     return builder.bitcast(_batch_address(context, builder, call.args, values), _LLVM_TYPES[ROWS])
 
 
-@_define(lanes.packed, lambda array, _: ROWS if _holds_doubles(array) else None, (types.Array, types.Integer))
+@define(lanes.packed, lambda array, _: ROWS if _holds_doubles(array) else None, (types.Array, types.Integer))
 def _packed(context: Any, builder: Any, call: Any, values: Any) -> Any:
-    first = builder.bitcast(_address(context, builder, call.args[:1], values[:1]), _LLVM_TYPES[ROWS])
+    first = builder.bitcast(item_address(context, builder, call.args[:1], values[:1]), _LLVM_TYPES[ROWS])
     return builder.gep(first, [values[1]])
 
 
-@_define(lanes.lane_count, lambda: types.int64, ())
+@define(lanes.lane_count, lambda: types.int64, ())
 def _lane_count(context: Any, builder: Any, call: Any, values: Any) -> Any:
     return _INT64(LANE_COUNT)
 
 
-@_define(lanes.prefetch, lambda kind: types.none if kind == ROWS else None, (LaneType,))
+@define(lanes.prefetch, lambda kind: types.none if kind == ROWS else None, (LaneType,))
 def _prefetch(context: Any, builder: Any, call: Any, values: Any) -> Any:
     kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INT32, _INT32, _INT32])
     function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
@@ -330,17 +345,17 @@ def _prefetch(context: Any, builder: Any, call: Any, values: Any) -> Any:
     return context.get_dummy_value()
 
 
-@_define(operator.add, lambda kind, _: ROWS if kind == ROWS else None, (LaneType, types.Integer))
+@define(operator.add, lambda kind, _: ROWS if kind == ROWS else None, (LaneType, types.Integer))
 def _offset(context: Any, builder: Any, call: Any, values: Any) -> Any:
     return _row(context, builder, call, values)
 
 
-@_define(operator.getitem, lambda kind, _: LANES if kind == ROWS else None, (LaneType, types.Integer))
+@define(operator.getitem, lambda kind, _: LANES if kind == ROWS else None, (LaneType, types.Integer))
 def _load(context: Any, builder: Any, call: Any, values: Any) -> Any:
     return builder.load(_row(context, builder, call, values), align=8)
 
 
-@_define(
+@define(
     operator.setitem,
     lambda kind, _, value: types.none if (kind, value) == (ROWS, LANES) else None,
     (LaneType, types.Integer, LaneType),
@@ -351,7 +366,7 @@ def _store(context: Any, builder: Any, call: Any, values: Any) -> Any:
 
 
 def _node_addresses(context: Any, builder: Any, call: Any, values: Any) -> list[Any]:
-    first = builder.bitcast(_address(context, builder, call.args[:1], values[:1]), _NODE.as_pointer())
+    first = builder.bitcast(item_address(context, builder, call.args[:1], values[:1]), _NODE.as_pointer())
     # One pointer and constant offsets serve all the corners, which spares a register for each.
     corner = builder.mul(context.cast(builder, values[3], call.args[3], types.int64), _INT64(WIDTH))
     nodes = builder.gep(_batch_address(context, builder, call.args[1:3], values[1:3]), [corner])
@@ -387,7 +402,7 @@ def _gather_by_halves(builder: Any, addresses: list[Any]) -> list[Any]:
     ]
 
 
-@_define(tensors.gather, lambda nodal, *_: _LANE_VEC if _holds_doubles(nodal) else None, _NODAL)
+@define(tensors.gather, lambda nodal, *_: _LANE_VEC if _holds_doubles(nodal) else None, _NODAL)
 def _gather(context: Any, builder: Any, call: Any, values: Any) -> Any:
     addresses = _node_addresses(context, builder, call, values)
     if LANE_COUNT == 4:
@@ -397,7 +412,7 @@ def _gather(context: Any, builder: Any, call: Any, values: Any) -> Any:
     return cgutils.pack_array(builder, _transpose(builder, nodes)[:3])
 
 
-@_define(
+@define(
     tensors.scatter_add, lambda *kinds: types.none if kinds[4] == _LANE_VEC else None, (*_NODAL, TensorType)
 )
 def _scatter_add(context: Any, builder: Any, call: Any, values: Any) -> Any:
@@ -411,12 +426,13 @@ def _scatter_add(context: Any, builder: Any, call: Any, values: Any) -> Any:
 
 def _components(context: Any, builder: Any, call: Any, values: Any) -> list[Any]:
     return [
-        _address(context, builder, (*call.args[:2], types.int64), (*values[:2], _INT64(i))) for i in range(3)
+        item_address(context, builder, (*call.args[:2], types.int64), (*values[:2], _INT64(i)))
+        for i in range(3)
     ]
 
 
 # These skip Numba's test for a negative index, which contact and joints would pay at every access.
-@_define(
+@define(
     tensors.vec_at,
     lambda array, _: _PLAIN_VEC if (array.dtype, array.ndim) == (types.float64, 2) else None,
     (types.Array, types.Integer),
@@ -425,7 +441,7 @@ def _vec_at(context: Any, builder: Any, call: Any, values: Any) -> Any:
     return cgutils.pack_array(builder, [builder.load(a) for a in _components(context, builder, call, values)])
 
 
-@_define(
+@define(
     tensors.put_vec,
     lambda array, _, v: (
         types.none if (array.dtype, array.ndim, v) == (types.float64, 2, _PLAIN_VEC) else None

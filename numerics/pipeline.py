@@ -1,67 +1,78 @@
-"""Numba's compiler without the work that plain arithmetic does not need. This rests on its private parts.
-
-Numba would optimise each formula and make machine code of it, and do both again in every formula that calls
-it. Only the kernel's own machine code ever runs.
-"""
+"""Numba's compiler without the work that plain arithmetic does not need. This rests on its private parts."""
 
 import gc
-from types import CodeType
-from typing import Any
+from types import BuiltinFunctionType, CodeType
+from typing import Any, ClassVar
 
-import llvmlite.binding as llvm
-from numba.core import codegen, compiler, typed_passes, untyped_passes
-from numba.core.compiler_machinery import PassManager
+from numba.core import compiler, typed_passes, untyped_passes
+from numba.core.compiler_machinery import PassManager, register_pass
+
+from .libraries import Fragment, KernelLibrary
+from .statements import Statements
+
+_OPERATIONS = (BuiltinFunctionType, type)
+
+
+class _Typing:
+    """Numba's typing context, which would try all its rules for an operator at every visit to every use."""
+
+    _known: ClassVar[dict[Any, Any]] = {}
+
+    def __init__(self, context: Any) -> None:
+        self._context = context
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._context, name)
+
+    def resolve_function_type(self, function: Any, arguments: Any, keywords: Any) -> Any:
+        # What a compiled function resolves to depends on its caller's flags too.
+        if keywords or not isinstance(getattr(function, "typing_key", function), _OPERATIONS):
+            return self._context.resolve_function_type(function, arguments, keywords)
+        key = (function, *arguments)
+        if (found := self._known.get(key)) is None:
+            found = self._known[key] = self._context.resolve_function_type(function, arguments, keywords)
+        return found
+
+
+@register_pass(mutates_CFG=True, analysis_only=False)
+class _Inference(typed_passes.NopythonTypeInference):
+    _name = "impactfe_inference"
+
+    def run_pass(self, state: Any) -> Any:
+        context, state.typingctx = state.typingctx, _Typing(state.typingctx)
+        try:
+            return super().run_pass(state)
+        finally:
+            state.typingctx = context
+
+
+@register_pass(mutates_CFG=True, analysis_only=False)
+class _Lowering(typed_passes.NativeLowering):
+    _name = "impactfe_lowering"
+    lowering_class = Statements
+
 
 # The others serve closures, expressions of whole arrays, and the counting of references.
 _PASSES = (
     untyped_passes.TranslateByteCode,
     untyped_passes.FixupArgs,
-    untyped_passes.IRProcessing,
     untyped_passes.RewriteSemanticConstants,
     untyped_passes.DeadBranchPrune,
     untyped_passes.GenericRewrites,
     untyped_passes.ReconstructSSA,
-    typed_passes.NopythonTypeInference,
+    _Inference,
     typed_passes.PreLowerStripPhis,
     typed_passes.InlineOverloads,
-    typed_passes.NativeLowering,
+    _Lowering,
     typed_passes.NoPythonBackend,
 )
 
 
-class _Fragment(codegen.JITCodeLibrary):
-    """Code that can be linked into a kernel, and cannot be run by itself."""
-
-    def _optimize_functions(self, module: Any) -> None:
-        """Takes the variables off the stack, which leaves a tenth as much to copy into each caller."""
-        module.data_layout = self._codegen._data_layout
-        builder = self._codegen._pass_builder()
-        for function in module.functions:
-            if not function.is_declaration:
-                passes = llvm.create_new_function_pass_manager()
-                passes.add_sroa_pass()
-                passes.add_simplify_cfg_pass()
-                passes.run(function, builder)
-
-    def finalize(self) -> None:
-        for library in dict.fromkeys(self._linking_libraries):
-            self._final_module.link_in(library._get_module_for_linking(), preserve=True)
-        self._finalized = True
-
-    def get_pointer_to_function(self, name: str) -> int:
-        self._ensure_finalized()
-        return 0
-
-    @property
-    def codegen(self) -> Any:
-        return self
-
-    def set_env(self, name: str, environment: Any) -> None:
-        """A formula has no use for Python's objects."""
-
-
 class KernelCompiler(compiler.Compiler):
     def compile_extra(self, function: Any) -> Any:
+        if self.state.library is None and not self.state.flags.nrt and self.state.flags.release_gil:
+            self.state.library = KernelLibrary(self.state.targetctx.codegen(), function.__qualname__)
+            self.state.library.enable_object_caching()
         # The collector would go through the compiler's millions of live objects again and again.
         was_enabled = gc.isenabled()
         gc.disable()
@@ -86,5 +97,5 @@ class FormulaCompiler(KernelCompiler):
     def compile_extra(self, function: Any) -> Any:
         # Printing, as from a user's law, does need Python's objects.
         if "print" not in function.__code__.co_names:
-            self.state.library = _Fragment(self.state.targetctx.codegen(), function.__qualname__)
+            self.state.library = Fragment(self.state.targetctx.codegen(), function.__qualname__)
         return super().compile_extra(function)

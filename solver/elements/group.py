@@ -26,6 +26,7 @@ from ...numerics.lanes import (
     where,
 )
 from ...numerics.state import State
+from ...numerics.tiles import TILE_BLOCKS
 from ..model.model import Part
 from .switched_law import SwitchedLaw
 
@@ -54,24 +55,22 @@ def batches(blocks: Blocks, chunk: int) -> range:
 
 
 @inline
-def look_ahead(blocks: Blocks, batch: int, quarter: int) -> None:
-    """Prefetches some of the next block's state, whose rows are read in too irregular an order for the cache.
+def look_ahead(blocks: Blocks, batch: int, first: int, end: int) -> None:
+    """Prefetches these rows of the next tile's state, which is read in too irregular an order for the cache.
 
-    A kernel asks for the quarters at four places. All at once they would fill the queue and stall it.
+    A pass that waits for roots has time for a dozen. All at once they would fill the queue and stall it.
     """
-    count, parts = blocks.state.shape[1], 4 * in_batches(1)
-    share, part = (count + parts - 1) // parts, 4 * (batch & (in_batches(1) - 1)) + quarter
-    ahead = rows(blocks.state, batch) + (count + part * share)
-    for row in range(0, share, 2):
-        prefetch(ahead + row)
-        prefetch(ahead + (row + 1))
+    ahead = rows(blocks.state, batch) + TILE_BLOCKS * blocks.state.shape[1]
+    # The batches of a block share its cache lines.
+    own = ahead + (first + (batch & (in_batches(1) - 1)))
+    for row in range(0, end - first, in_batches(1)):
+        prefetch(own + row)
 
 
 @inline
 def batch_state(blocks: Blocks, batch: int) -> Rows:
     """For a kernel that looks ahead at one place only."""
-    for quarter in range(4):
-        look_ahead(blocks, batch, quarter)
+    look_ahead(blocks, batch, 0, blocks.state.shape[1])
     return rows(blocks.state, batch)
 
 

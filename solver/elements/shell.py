@@ -11,7 +11,8 @@ from ...numerics.arrays import Floats, Ints
 from ...numerics.jit import inline
 from ...numerics.lanes import Lanes, Mask, Rows, maximum, minimum, spread, sqrt, where
 from ...numerics.state import named
-from ...numerics.tensors import Sym, contract, load_sym, store_sym
+from ...numerics.tensors import Sym, Vec, contract, load_sym, store_sym
+from ...numerics.tiles import Record
 from ..mesh.shell_shapes import area_and_width, gyration_squared, thicknesses
 from ..model.model import Part
 from ..model.sections import Shell
@@ -134,43 +135,72 @@ def _contract(a: Sym, b: Sym) -> Lanes:
     return a.xx * b.xx + a.yy * b.yy + 2.0 * (a.xy * b.xy + a.yz * b.yz + a.zx * b.zx)
 
 
+class Station(Record):
+    """The layers at one point of a shell, which are advanced one after another."""
+
+    strain: Sym
+    curvature: Sym
+    # What the law gave for the present layer.
+    after: Sym
+    failed: Mask
+    # Weighted sums over the layers so far.
+    stress: Sym
+    moment: Vec
+    work: Lanes
+    earlier: Lanes
+    tried: Lanes
+    held: Lanes
+    holds: Mask
+
+
 @inline
-def integrate_layers(
-    state: Rows, layers: Rows, law: LayerLaw, s: ShellSettings, strain: Sym, curvature: Sym, dt: float
-) -> Resultants:
-    """Advances the layers of one station, which start at `layers`."""
-    alive, thickness = state[ALIVE] > 0.0, state[THICKNESS]
-    strain, curvature = (
-        where(alive, _scale_shear(strain, state[SHEAR_ROOT]), 0.0),
-        where(alive, curvature, 0.0),
-    )
-    # Plain sums, since a tensor's zero components would cost as much as the others.
-    nxx = nyy = nxy = nyz = nzx = mxx = myy = mxy = work = earlier = held = tried = spread(0.0)
-    holds = no_lanes()
-    for index in range(len(s.layers)):
-        height, weight = s.layers[index, 0] * thickness, s.layers[index, 1]
-        layer = layers + index * s.rows_per_layer
-        xx, yy = strain.xx + height * curvature.xx, strain.yy + height * curvature.yy
-        increment = Sym(xx, yy, 0.0, strain.xy + height * curvature.xy, strain.yz, strain.zx)
-        before = Sym(layer[0], layer[1], 0.0, layer[2], layer[3], layer[4])
-        trial = before + hooke_layer(s.moduli, increment)
-        tried += weight * _contract(trial, trial)
-        work += weight * _contract(before, increment)
-        earlier += weight * (before.xx + before.yy)
-        after, failed = law.update_layer(before, increment, layer + _STRESS_ROWS, dt)
-        held += weight * _contract(after, trial)
-        after, holds = where(alive & ~failed, after, 0.0), holds | ~failed
-        layer[0], layer[1], layer[2], layer[3], layer[4] = after.xx, after.yy, after.xy, after.yz, after.zx
-        nxx, nyy, nxy = nxx + weight * after.xx, nyy + weight * after.yy, nxy + weight * after.xy
-        nyz, nzx, arm = nyz + weight * after.yz, nzx + weight * after.zx, weight * height
-        mxx, myy, mxy = mxx + arm * after.xx, myy + arm * after.yy, mxy + arm * after.xy
-    stress, moment = Sym(nxx, nyy, 0.0, nxy, nyz, nzx), Sym(mxx, myy, 0.0, mxy, 0.0, 0.0)
-    work += _contract(stress, strain) + _contract(moment, curvature)
+def begin_layers(p: Station, state: Rows, strain: Sym, curvature: Sym) -> None:
+    alive, zero = state[ALIVE] > 0.0, spread(0.0)
+    p.strain = where(alive, _scale_shear(strain, state[SHEAR_ROOT]), 0.0)
+    p.curvature = where(alive, curvature, 0.0)
+    p.stress, p.moment = Sym(zero, zero, zero, zero, zero, zero), Vec(zero, zero, zero)
+    p.work = p.earlier = p.tried = p.held = zero
+    p.holds = no_lanes()
+
+
+@inline
+def _layer(p: Station, layer: Rows, height: Lanes) -> tuple[Sym, Sym]:
+    """Its stress, and its strain over the step."""
+    e, c = p.strain, p.curvature
+    strain = Sym(e.xx + height * c.xx, e.yy + height * c.yy, 0.0, e.xy + height * c.xy, e.yz, e.zx)
+    return Sym(layer[0], layer[1], 0.0, layer[2], layer[3], layer[4]), strain
+
+
+@inline
+def update_layer(p: Station, layer: Rows, law: LayerLaw, height: Lanes, dt: float) -> None:
+    before, strain = _layer(p, layer, height)
+    p.after, p.failed = law.update_layer(before, strain, layer + _STRESS_ROWS, dt)
+
+
+@inline
+def add_layer(p: Station, state: Rows, layer: Rows, s: ShellSettings, height: Lanes, weight: float) -> None:
+    before, strain = _layer(p, layer, height)
+    trial = before + hooke_layer(s.moduli, strain)
+    p.tried += weight * _contract(trial, trial)
+    p.held += weight * _contract(p.after, trial)
+    p.work += weight * _contract(before, strain)
+    p.earlier += weight * (before.xx + before.yy)
+    after = where((state[ALIVE] > 0.0) & ~p.failed, p.after, 0.0)
+    p.holds = p.holds | ~p.failed
+    layer[0], layer[1], layer[2], layer[3], layer[4] = after.xx, after.yy, after.xy, after.yz, after.zx
+    p.stress += after * weight
+    p.moment += Vec(after.xx, after.yy, after.xy) * (weight * height)
+
+
+@inline
+def resultants(p: Station, state: Rows, s: ShellSettings) -> Resultants:
+    stress, moment, strain = p.stress, Sym(p.moment.x, p.moment.y, 0.0, p.moment.z, 0.0, 0.0), p.strain
+    work = p.work + _contract(stress, strain) + _contract(moment, p.curvature)
     # Flow keeps the volume, so only the mean stress changes it.
-    swelling = (nxx + nyy - earlier) * (1.0 / (3.0 * s.moduli.lame + 2.0 * s.moduli.shear))
-    kept = minimum(1.0 - (tried - held) / maximum(tried, 1e-200), 1.0)
-    stress = _scale_shear(stress, state[SHEAR_ROOT])
-    return Resultants(stress, moment, 0.5 * work, swelling - strain.xx - strain.yy, kept, alive & holds)
+    swelling = (stress.xx + stress.yy - p.earlier) * (1.0 / (3.0 * s.moduli.lame + 2.0 * s.moduli.shear))
+    kept = minimum(1.0 - (p.tried - p.held) / maximum(p.tried, 1e-200), 1.0)
+    stress, holds = _scale_shear(stress, state[SHEAR_ROOT]), (state[ALIVE] > 0.0) & p.holds
+    return Resultants(stress, moment, 0.5 * work, swelling - strain.xx - strain.yy, kept, holds)
 
 
 @inline

@@ -12,6 +12,7 @@ from ...numerics.arrays import Floats
 from ...numerics.jit import inline, threaded
 from ...numerics.lanes import Lanes, maximum, spread, sqrt, where
 from ...numerics.tensors import Sym, Vec, contract, dot
+from ...numerics.tiles import new_tile
 from ..model.model import Part
 from ..model.sections import Shell
 from .group import (
@@ -34,11 +35,15 @@ from .shell import (
     TRIANGLE,
     Shells,
     ShellSettings,
+    Station,
+    add_layer,
+    begin_layers,
     damp,
-    integrate_layers,
+    resultants,
     set_stable_step,
     shear_relaxation,
     thin,
+    update_layer,
 )
 from .shell_geometry import Modes, kinematics, metric, scatter_resultants
 from .shell_hourglass import drilling_forces, drilling_spring, store_force
@@ -109,7 +114,7 @@ def _full_shell_forces(
     dt: float,
 ) -> None:
     span = dt if dt > 0.0 else 1.0
-    tally, damping = empty_tally(), spread(0.0)
+    tally, damping, p = empty_tally(), spread(0.0), new_tile(Station)[0]
     for batch in batches(blocks, chunk):
         state = batch_state(blocks, batch)
         f, d = kinematics(position, velocity, blocks, batch, state[TRIANGLE], dt)
@@ -129,8 +134,13 @@ def _full_shell_forces(
             xi, eta = (_GAUSS if station & 1 else -_GAUSS), (_GAUSS if station & 2 else -_GAUSS)
             strain = d.strain + strain_one * eta + strain_two * xi
             curvature = d.curvature + curvature_one * eta + curvature_two * xi
-            layers = state + (LAYERS + station * len(s.layers) * s.rows_per_layer)
-            r = integrate_layers(state, layers, law, s, strain, curvature, span)
+            begin_layers(p, state, strain, curvature)
+            for index in range(len(s.layers)):
+                layer = state + (LAYERS + (station * len(s.layers) + index) * s.rows_per_layer)
+                height = s.layers[index, 0] * state[THICKNESS]
+                update_layer(p, layer, law, height, span)
+                add_layer(p, state, layer, s, height, s.layers[index, 1])
+            r = resultants(p, state, s)
             n, m, holds = r.stress, r.moment, holds & r.holds
             work, stretch, kept = work + r.work, stretch + r.stretch, kept + r.kept
             if s.damping_time > 0.0:

@@ -52,7 +52,7 @@ class Deformation(NamedTuple):
     modes: Modes
 
 
-class _Field(NamedTuple):
+class Field(NamedTuple):
     """Four nodal vectors as their mean, their rise along each diagonal, and their alternating part."""
 
     mean: Vec
@@ -62,23 +62,24 @@ class _Field(NamedTuple):
 
 
 @inline
-def _field(nodal: Floats, blocks: Blocks, batch: int, corner: int) -> _Field:
+def gather_field(nodal: Floats, blocks: Blocks, batch: int, corner: int) -> Field:
     a, b = gather(nodal, blocks.nodes, batch, corner), gather(nodal, blocks.nodes, batch, corner + 1)
     c, d = gather(nodal, blocks.nodes, batch, corner + 2), gather(nodal, blocks.nodes, batch, corner + 3)
-    return _Field((a + c + (b + d)) * 0.25, c - a, d - b, (a + c - (b + d)) * 0.25)
+    return Field((a + c + (b + d)) * 0.25, c - a, d - b, (a + c - (b + d)) * 0.25)
 
 
 @inline
 def facet(position: Floats, blocks: Blocks, batch: int, triangle: Lanes) -> Facet:
-    return _facet(_field(position, blocks, batch, 0), triangle)
+    return facet_of(gather_field(position, blocks, batch, 0), triangle)
 
 
 @inline
-def _facet(x: _Field, triangle: Lanes) -> Facet:
+def facet_of(x: Field, triangle: Lanes) -> Facet:
     normal, along = cross(x.first, x.second), x.first - x.second
-    twice_area = maximum(norm(normal), 1e-100)
-    inverse = 1.0 / twice_area
-    normal, along = normal * inverse, along * (1.0 / maximum(norm(along), 1e-100))
+    twice_area, length = maximum(norm(normal), 1e-100), maximum(norm(along), 1e-100)
+    both = 1.0 / (twice_area * length)
+    inverse = both * length
+    normal, along = normal * inverse, along * (both * twice_area)
     axes = Mat(along, cross(normal, along), normal)
     first, second = apply(axes, x.first), apply(axes, x.second)
     a, b = Vec(second.y, -second.x, 0.0) * inverse, Vec(-first.y, first.x, 0.0) * inverse
@@ -111,14 +112,20 @@ def kinematics(
     Corners 0 to 3 are the nodes, and 4 to 7 the rows of their spins. The deformation is measured on the shape
     at mid-step, which no rigid rotation strains. On a later one a spin would drive every vibration.
     """
-    x, v, back = _field(position, blocks, batch, 0), _field(velocity, blocks, batch, 0), -0.5 * dt
-    mid = _Field(x.mean, x.first + v.first * back, x.second + v.second * back, x.twist + v.twist * back)
-    d = _deformation(_facet(mid, triangle), v, _field(velocity, blocks, batch, 4), dt)
-    return _facet(x, triangle), d
+    x, v = gather_field(position, blocks, batch, 0), gather_field(velocity, blocks, batch, 0)
+    d = deformation(mid_facet(x, v, triangle, dt), v, gather_field(velocity, blocks, batch, 4), dt)
+    return facet_of(x, triangle), d
 
 
 @inline
-def _deformation(f: Facet, v: _Field, spin: _Field, dt: float) -> Deformation:
+def mid_facet(x: Field, v: Field, triangle: Lanes, dt: float) -> Facet:
+    back = -0.5 * dt
+    mid = Field(x.mean, x.first + v.first * back, x.second + v.second * back, x.twist + v.twist * back)
+    return facet_of(mid, triangle)
+
+
+@inline
+def deformation(f: Facet, v: Field, spin: Field, dt: float) -> Deformation:
     local = Mat(f.axes.x * dt, f.axes.y * dt, f.axes.z * dt)
     slopes, h = Mat(local.y, -local.x, local.z), f.twist
     mean, twist = apply(slopes, spin.mean), apply(slopes, spin.twist)
@@ -147,7 +154,7 @@ def _deformation(f: Facet, v: _Field, spin: _Field, dt: float) -> Deformation:
 
 
 @inline
-def _spread_out(force: Floats, blocks: Blocks, batch: int, corner: int, field: _Field) -> None:
+def _spread_out(force: Floats, blocks: Blocks, batch: int, corner: int, field: Field) -> None:
     """Applies the opposite of the generalised forces."""
     odd, even = (field.mean + field.twist) * -0.25, (field.twist - field.mean) * 0.25
     scatter_add(force, blocks.slots, batch, corner, odd + field.first)
@@ -158,7 +165,7 @@ def _spread_out(force: Floats, blocks: Blocks, batch: int, corner: int, field: _
 
 @inline
 def scatter_resultants(force: Floats, blocks: Blocks, batch: int, f: Facet, n: Sym, m: Sym, q: Modes) -> None:
-    """The transpose of `_deformation`. `n` and `m` are the forces and moments per length, times the area."""
+    """The transpose of `deformation`. `n` and `m` are the forces and moments per length, times the area."""
     h, a, b, c, d = f.twist, f.first_dual, f.second_dual, f.first, f.second
     drill = 0.5 * q.drilling.x
     on_x = Vec(n.xx, n.xy - drill, n.zx) - q.translation * h.x
@@ -179,9 +186,9 @@ def scatter_resultants(force: Floats, blocks: Blocks, batch: int, f: Facet, n: S
 
     axes, slopes = f.axes, Mat(f.axes.y, -f.axes.x, f.axes.z)
     twist = apply_transpose(axes, q.translation)
-    forces = _Field(twist * 0.0, apply_transpose(axes, first), apply_transpose(axes, second), twist)
+    forces = Field(twist * 0.0, apply_transpose(axes, first), apply_transpose(axes, second), twist)
     _spread_out(force, blocks, batch, 0, forces)
-    moments = _Field(
+    moments = Field(
         apply_transpose(slopes, mean_moment),
         apply_transpose(slopes, first_moment),
         apply_transpose(slopes, second_moment),

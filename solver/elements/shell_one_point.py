@@ -1,4 +1,4 @@
-"""The one-point shell: kinematics, layers, hourglass control and forces in one pass.
+"""The one-point shell: kinematics, layers, hourglass control and forces.
 
 The triangle is its collapsed form, and has no hourglass modes.
 """
@@ -9,10 +9,11 @@ import numpy as np
 
 from ...materials.base import LayerLaw
 from ...numerics.arrays import Floats
-from ...numerics.jit import repeated, threaded
-from ...numerics.lanes import maximum, rows, spread, sqrt, where
+from ...numerics.jit import inline, repeated, threaded
+from ...numerics.lanes import Lanes, Rows, maximum, rows, spread, sqrt, where
 from ...numerics.state import State
 from ...numerics.tensors import Mat, Vec, apply_transpose, load_vec
+from ...numerics.tiles import Record, new_tile, next_tile, tile_starts
 from ..model.model import Part
 from ..model.sections import Shell
 from .group import (
@@ -34,15 +35,33 @@ from .shell import (
     RESISTANCE,
     THICKNESS,
     TRIANGLE,
+    Resultants,
     Shells,
     ShellSettings,
+    Station,
+    add_layer,
+    begin_layers,
     damp,
-    integrate_layers,
+    resultants,
     set_stable_step,
     shear_relaxation,
     thin,
+    update_layer,
 )
-from .shell_geometry import Modes, facet, kinematics, metric, scatter_resultants
+from .shell_geometry import (
+    Deformation,
+    Facet,
+    Field,
+    Metric,
+    Modes,
+    deformation,
+    facet,
+    facet_of,
+    gather_field,
+    metric,
+    mid_facet,
+    scatter_resultants,
+)
 from .shell_hourglass import Stabilisation, drilling_forces, hourglass_forces, stabilisation, store_force
 
 # The nodes of each side, and their spins.
@@ -91,6 +110,36 @@ def _survey(chunk: int, blocks: Blocks, position: Floats, survey: Survey) -> Non
             add_to_survey(survey, blocks, batch, corner + 4, moment * sign)
 
 
+class _Shell(Record):
+    """One step of a shell. The facet is first that of mid-step, and then that of the end."""
+
+    x: Field
+    v: Field
+    spin: Field
+    facet: Facet
+    d: Deformation
+    station: Station
+    r: Resultants
+    volume: Lanes
+    metric: Metric
+    resistance: Modes
+
+
+@inline
+def _resist(control: Stabilisation, s: ShellSettings, state: Rows, k: _Shell, dt: float) -> None:
+    alive, u, kept = state[ALIVE] > 0.0, k.d.modes, k.r.kept
+    translation, rotation, swirl = hourglass_forces(control, s, state, k.facet, k.metric, u, kept, dt)
+    translation, rotation = where(alive, translation, 0.0), where(alive, rotation, 0.0)
+    swirl = where(alive, swirl, 0.0)
+    work = store_force(state + RESISTANCE, translation, u.translation)
+    work += store_force(state + RESISTANCE + 3, rotation, u.rotation)
+    book(state, state + BOOKING, work + 0.5 * (state[RESISTANCE + 9] + swirl) * u.swirl)
+    state[RESISTANCE + 9] = swirl
+    drilling = where(alive, drilling_forces(control.strength, s, state, k.facet.area, u, kept), 0.0)
+    state[HOURGLASS] += store_force(state + RESISTANCE + 6, drilling, u.drilling)
+    k.resistance = Modes(translation, rotation, drilling, swirl)
+
+
 @threaded
 def _shell_forces(
     chunk: int,
@@ -104,36 +153,55 @@ def _shell_forces(
     dt: float,
 ) -> None:
     span = dt if dt > 0.0 else 1.0
-    tally, damping = empty_tally(), spread(0.0)
-    for batch in batches(blocks, chunk):
-        state = rows(blocks.state, batch)
-        look_ahead(blocks, batch, 0)
-        f, d = kinematics(position, velocity, blocks, batch, state[TRIANGLE], dt)
-        look_ahead(blocks, batch, 1)
-        r = integrate_layers(state, state + LAYERS, law, s, d.strain, d.curvature, span)
-        look_ahead(blocks, batch, 2)
-        volume, mid_volume = thin(s, state, f.area, d.strain, r.stretch)
-        g = metric(f)
-        state[INTERNAL] += mid_volume * r.work
-        set_stable_step(s, state, volume, g, r.holds)
-        alive, n, m = state[ALIVE] > 0.0, r.stress, r.moment
-        if s.damping_time > 0.0:
-            n, m, work = damp(
-                state + s.damping_row, n, m, d.strain, d.curvature, alive, s.damping_time / span
-            )
-            damping += volume * work
-
-        translation, rotation, swirl = hourglass_forces(control, s, state, f, g, d.modes, r.kept, span)
-        drilling = drilling_forces(control.strength, s, state, f.area, d.modes, r.kept)
-        translation, rotation = where(alive, translation, 0.0), where(alive, rotation, 0.0)
-        q = Modes(translation, rotation, where(alive, drilling, 0.0), where(alive, swirl, 0.0))
-        work = store_force(state + RESISTANCE, q.translation, d.modes.translation)
-        work += store_force(state + RESISTANCE + 3, q.rotation, d.modes.rotation)
-        book(state, state + BOOKING, work + 0.5 * (state[RESISTANCE + 9] + q.swirl) * d.modes.swirl)
-        state[HOURGLASS] += store_force(state + RESISTANCE + 6, q.drilling, d.modes.drilling)
-        state[RESISTANCE + 9] = q.swirl
-        look_ahead(blocks, batch, 3)
-        volume = where(alive, volume, 0.0)
-        scatter_resultants(force, blocks, batch, f, n * volume, m * volume, q)
-        tally = add_to_tally(tally, state)
+    tally, damping, tile = empty_tally(), spread(0.0), new_tile(_Shell)
+    for start in tile_starts(batches(blocks, chunk)):
+        some = next_tile(batches(blocks, chunk), start)
+        for batch in some:
+            k = tile[batch]
+            k.x = gather_field(position, blocks, batch, 0)
+            k.v = gather_field(velocity, blocks, batch, 0)
+            k.spin = gather_field(velocity, blocks, batch, 4)
+        for batch in some:
+            look_ahead(blocks, batch, 0, RESISTANCE)
+            k = tile[batch]
+            k.facet = mid_facet(k.x, k.v, rows(blocks.state, batch)[TRIANGLE], dt)
+        for batch in some:
+            k = tile[batch]
+            k.d = deformation(k.facet, k.v, k.spin, dt)
+            begin_layers(k.station, rows(blocks.state, batch), k.d.strain, k.d.curvature)
+        for batch in some:
+            look_ahead(blocks, batch, RESISTANCE, LAYERS)
+            k = tile[batch]
+            k.facet = facet_of(k.x, rows(blocks.state, batch)[TRIANGLE])
+        for index in range(len(s.layers)):
+            first, height, weight = LAYERS + index * s.rows_per_layer, s.layers[index, 0], s.layers[index, 1]
+            for batch in some:
+                state = rows(blocks.state, batch)
+                look_ahead(blocks, batch, first, first + s.rows_per_layer)
+                update_layer(tile[batch].station, state + first, law, height * state[THICKNESS], span)
+            for batch in some:
+                state = rows(blocks.state, batch)
+                add_layer(tile[batch].station, state, state + first, s, height * state[THICKNESS], weight)
+        for batch in some:
+            state, k = rows(blocks.state, batch), tile[batch]
+            k.r = resultants(k.station, state, s)
+            k.volume, mid_volume = thin(s, state, k.facet.area, k.d.strain, k.r.stretch)
+            state[INTERNAL] += mid_volume * k.r.work
+            k.metric = metric(k.facet)
+        for batch in some:
+            k = tile[batch]
+            set_stable_step(s, rows(blocks.state, batch), k.volume, k.metric, k.r.holds)
+        for batch in some:
+            _resist(control, s, rows(blocks.state, batch), tile[batch], span)
+        for batch in some:
+            state, k = rows(blocks.state, batch), tile[batch]
+            alive, n, m = state[ALIVE] > 0.0, k.r.stress, k.r.moment
+            if s.damping_time > 0.0:
+                factor = s.damping_time / span
+                n, m, work = damp(state + s.damping_row, n, m, k.d.strain, k.d.curvature, alive, factor)
+                damping += k.volume * work
+            volume = where(alive, k.volume, 0.0)
+            scatter_resultants(force, blocks, batch, k.facet, n * volume, m * volume, k.resistance)
+        for batch in some:
+            tally = add_to_tally(tally, rows(blocks.state, batch))
     store_tally(blocks.tally, chunk, tally, damping)

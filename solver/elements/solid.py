@@ -36,6 +36,7 @@ from ...numerics.tensors import (
     transpose,
     turn,
 )
+from ...numerics.tiles import Record
 from ..model.controls import Controls
 from ..model.model import Part
 from .group import (
@@ -55,7 +56,7 @@ from .solid_geometry import (
     Modes,
     Twists,
     gather_modes,
-    gradient_norms,
+    gradient_squares,
     norms,
     scatter_modes,
     sum_of_outers,
@@ -136,10 +137,8 @@ class Solids(ElementGroup):
 
 
 class Increment(NamedTuple):
-    """A step's displacement gradient on the shape at mid-step, and its strain in the material's axes."""
+    """The material's axes after a step, and its strain in them."""
 
-    gradient: Mat
-    mid_axes: Mat
     axes: Mat
     strain: Sym
 
@@ -160,14 +159,20 @@ def at_mid_step(h: Mat) -> Mat:
     )
 
 
-@inline
-def increment(quaternion: Rows, h: Mat) -> Increment:
-    """Turns the axes. `h` is the step's displacement gradient on the final shape.
+class Turn(NamedTuple):
+    """A unit quaternion."""
 
-    On the shape at mid-step no rigid rotation has a strain (Hughes and Winget, 1980). The strain must be read
-    in the axes of mid-step too: in later ones the stress would lead it, and drive every vibration.
+    scalar: Lanes
+    vector: Vec
+
+
+@inline
+def turn_axes(quaternion: Rows, mid: Mat) -> Turn:
+    """By the spin of a displacement gradient on the shape at mid-step. Returns the axes at mid-step.
+
+    On that shape no rigid rotation has a strain (Hughes and Winget, 1980). The strain must be read in the
+    axes of mid-step too: in later ones the stress would lead it, and drive every vibration.
     """
-    mid = at_mid_step(h)
     angle = Vec(mid.z.y - mid.y.z, mid.x.z - mid.z.x, mid.y.x - mid.x.y) * 0.5
     old_scalar, old_vector = quaternion[0], load_vec(quaternion + 1)
     scalar, vector = turn(old_scalar, old_vector, angle)
@@ -177,65 +182,27 @@ def increment(quaternion: Rows, h: Mat) -> Increment:
     squared = dot(angle, angle)
     cosine = 1.0 - squared * (1.0 / 32.0 - squared * (11.0 / 2048.0))
     sine = 0.25 - squared * (3.0 / 128.0 - squared * (31.0 / 8192.0))
-    mid_axes = rotation_matrix(
-        old_scalar * cosine - dot(angle, old_vector) * sine,
-        old_vector * cosine + (angle * old_scalar + cross(angle, old_vector)) * sine,
-    )
-    strain = rotate(transpose(mid_axes), symmetric_part(mid))
-    return Increment(mid, mid_axes, rotation_matrix(scalar, vector), strain)
-
-
-class Kinematics(NamedTuple):
-    """The shape at the end of a step, and the increments over it: the mean strain, in the element's axes,
-    and what the motion has beyond a linear field. `sound` is false for a dead or inverted element.
-
-    The twists belong to mid-step, and must be resolved on `mid_axes` or `mid_edges`.
-    """
-
-    x: Modes
-    g: Gradient
-    sound: Mask
-    volume: Lanes
-    per_volume: Lanes
-    axes: Mat
-    strain: Sym
-    twists: Twists
-    mid_axes: Mat
-    mid_edges: Mat
+    half = angle * 0.5
+    scalar, vector = dot(half, old_vector), half * old_scalar + cross(half, old_vector)
+    return Turn(old_scalar * cosine - scalar * (2.0 * sine), old_vector * cosine + vector * (2.0 * sine))
 
 
 @inline
-def _less(first: Vec, m: Mat, v: Vec) -> Vec:
-    """first − mᵀ·v, as one chain of multiply-adds."""
-    return first - m.x * v.x - m.y * v.y - m.z * v.z
+def axes_of(quaternion: Rows) -> Mat:
+    return rotation_matrix(quaternion[0], load_vec(quaternion + 1))
 
 
 @inline
-def kinematics(
-    blocks: Blocks, batch: int, state: Rows, position: Floats, velocity: Floats, dt: float
-) -> Kinematics:
-    x = gather_modes(position, blocks.nodes, batch, 1.0)
-    u = gather_modes(velocity, blocks.nodes, batch, dt)
-    volume, g = volume_and_gradient(x)
-    sound = (state[ALIVE] > 0.0) & (volume > 0.0)
-    volume = where(sound, volume, 1.0)
-    per_volume = where(sound, 1.0 / volume, 0.0)
-    h = sum_of_outers(u, g)
-    step = increment(state + AXES, Mat(h.x * per_volume, h.y * per_volume, h.z * per_volume))
-    columns = transpose(step.gradient)
-    twists = Twists(
-        _less(u.h1, columns, x.h1 - u.h1 * 0.5),
-        _less(u.h2, columns, x.h2 - u.h2 * 0.5),
-        _less(u.h3, columns, x.h3 - u.h3 * 0.5),
-        _less(u.h4, columns, x.h4 - u.h4 * 0.5),
-    )
-    edges = Mat(x.a1 - u.a1 * 0.5, x.a2 - u.a2 * 0.5, x.a3 - u.a3 * 0.5)
-    return Kinematics(x, g, sound, volume, per_volume, step.axes, step.strain, twists, step.mid_axes, edges)
+def _strain_in(axes: Turn, mid: Mat) -> Sym:
+    return rotate(transpose(rotation_matrix(axes.scalar, axes.vector)), symmetric_part(mid))
 
 
 @inline
-def mid_volume(k: Kinematics) -> Lanes:
-    return k.volume * (1.0 - 0.5 * trace(k.strain))
+def increment(quaternion: Rows, h: Mat) -> Increment:
+    """Turns the axes. `h` is the step's displacement gradient on the final shape."""
+    mid = at_mid_step(h)
+    strain = _strain_in(turn_axes(quaternion, mid), mid)
+    return Increment(axes_of(quaternion), strain)
 
 
 class BulkViscosity(NamedTuple):
@@ -247,6 +214,97 @@ class BulkViscosity(NamedTuple):
     impedance: Lanes
     total: Lanes
     largest: Lanes
+
+
+class Brick(Record):
+    """One step of a brick. `sound` is false for a dead or inverted one."""
+
+    # The shape at the end of the step, and the motion over it.
+    x: Modes
+    u: Modes
+    g: Gradient
+    squares: Sym
+    warping: Lanes
+    sound: Mask
+    volume: Lanes
+    per_volume: Lanes
+    # The mean displacement gradient, on the shape at mid-step once `find_gradient` has passed.
+    gradient: Mat
+    mid_turn: Turn
+    axes: Mat
+    # In the element's axes: the mean strain, the stress that acts, and what the law took off its trial.
+    strain: Sym
+    stress: Sym
+    lost: Sym
+    # The square of the law's deviator.
+    strength: Lanes
+    viscosity: BulkViscosity
+    alive: Mask
+    # The forces on the hourglass modes, and bounds on the stiffness and the damping of any one.
+    resistance: Twists
+    spring: Lanes
+    dashpot: Lanes
+
+
+@inline
+def gather_brick(k: Brick, blocks: Blocks, batch: int, position: Floats, velocity: Floats, dt: float) -> None:
+    k.x = gather_modes(position, blocks.nodes, batch, 1.0)
+    k.u = gather_modes(velocity, blocks.nodes, batch, dt)
+
+
+@inline
+def find_volume(k: Brick, state: Rows) -> None:
+    volume, k.g = volume_and_gradient(k.x)
+    k.sound = sound = (state[ALIVE] > 0.0) & (volume > 0.0)
+    k.volume = where(sound, volume, 1.0)
+    k.per_volume = where(sound, 1.0 / k.volume, 0.0)
+
+
+@inline
+def find_sums(k: Brick) -> None:
+    k.gradient = sum_of_outers(k.u, k.g)
+    k.squares = gradient_squares(k.g)
+    k.warping = warping(k.x)
+
+
+@inline
+def find_gradient(k: Brick) -> None:
+    h, per_volume = k.gradient, k.per_volume
+    k.gradient = at_mid_step(Mat(h.x * per_volume, h.y * per_volume, h.z * per_volume))
+
+
+@inline
+def find_strain(k: Brick, state: Rows) -> None:
+    k.strain = _strain_in(k.mid_turn, k.gradient)
+    k.axes = axes_of(state + AXES)
+
+
+@inline
+def _less(first: Vec, m: Mat, v: Vec) -> Vec:
+    """first − mᵀ·v, as one chain of multiply-adds."""
+    return first - m.x * v.x - m.y * v.y - m.z * v.z
+
+
+@inline
+def twists(k: Brick, along: Mat) -> Twists:
+    """What the motion has beyond a linear field, along three rows that must belong to mid-step."""
+    x, u, columns = k.x, k.u, transpose(k.gradient)
+    return Twists(
+        apply(along, _less(u.h1, columns, x.h1 - u.h1 * 0.5)),
+        apply(along, _less(u.h2, columns, x.h2 - u.h2 * 0.5)),
+        apply(along, _less(u.h3, columns, x.h3 - u.h3 * 0.5)),
+        apply(along, _less(u.h4, columns, x.h4 - u.h4 * 0.5)),
+    )
+
+
+@inline
+def twists_in_axes(k: Brick) -> Twists:
+    return twists(k, transpose(rotation_matrix(k.mid_turn.scalar, k.mid_turn.vector)))
+
+
+@inline
+def mid_volume(k: Brick) -> Lanes:
+    return k.volume * (1.0 - 0.5 * trace(k.strain))
 
 
 @inline
@@ -265,8 +323,8 @@ def shock_pressure(
 
 
 @inline
-def bulk_viscosity(s: SolidSettings, state: Rows, k: Kinematics, dt: float) -> BulkViscosity:
-    total, largest = gradient_norms(k.g)
+def bulk_viscosity(s: SolidSettings, state: Rows, k: Brick, dt: float) -> BulkViscosity:
+    total, largest = norms(k.squares)
     density, thickness = state[MASS] * k.per_volume, 2.0 * k.volume / sqrt(maximum(largest, 1e-200))
     pressure, slope, impedance = shock_pressure(s, density, thickness, trace(k.strain), dt)
     return BulkViscosity(pressure, slope, impedance, total * k.per_volume, largest * k.per_volume)
@@ -284,9 +342,10 @@ def damp(
 
 
 @inline
-def scatter_forces(force: Floats, blocks: Blocks, batch: int, k: Kinematics, stress: Sym, q: Twists) -> None:
+def scatter_forces(force: Floats, blocks: Blocks, batch: int, k: Brick) -> None:
     """Of the mean stress, and of the forces on the hourglass modes, which do no work on any linear field."""
-    x, g, share, own = k.x, k.g, 0.125 * k.per_volume, full(rotate(k.axes, stress * -0.125))
+    x, g, q = k.x, k.g, k.resistance
+    share, own = 0.125 * k.per_volume, full(rotate(k.axes, k.stress * -0.125))
     m = add_outer(add_outer(add_outer(outer(q.h1, x.h1), q.h2, x.h2), q.h3, x.h3), q.h4, x.h4)
     p = Mat(own.x + m.x * share, own.y + m.y * share, own.z + m.z * share)
     modal = Modes(
@@ -303,7 +362,7 @@ def scatter_forces(force: Floats, blocks: Blocks, batch: int, k: Kinematics, str
 
 @inline
 def _tetrahedron_norms(g: Gradient) -> tuple[Lanes, Lanes]:
-    """As `gradient_norms`, for the nodes 1, 2, 3, 3, 4, 4, 4, 4 with a quarter of the mass on each."""
+    """The norms of Σ g⊗g, for the nodes 1, 2, 3, 3, 4, 4, 4, 4 with a quarter of the mass on each."""
     base, twist = g.h1 - g.a2 - g.a3, g.h2 + g.h3 - g.a1
     first, second, apex = base + twist, base - twist, g.a3 * 4.0
     third = first + second + apex
@@ -313,23 +372,15 @@ def _tetrahedron_norms(g: Gradient) -> tuple[Lanes, Lanes]:
 
 
 @inline
-def set_stable_step(
-    s: SolidSettings,
-    state: Rows,
-    k: Kinematics,
-    v: BulkViscosity,
-    bulk: Lanes,
-    spring: Lanes,
-    dashpot: Lanes,
-    alive: Mask,
-) -> None:
+def set_stable_step(s: SolidSettings, state: Rows, k: Brick, bulk: Lanes) -> None:
     """From a bound on the frequency, tighter than Flanagan and Belytschko's (1984), and its damping."""
+    v, spring, dashpot, alive = k.viscosity, k.spring, k.dashpot, k.alive
     total, largest, per_mass = v.total, v.largest, 1.0 / state[MASS]
     # Warping couples the hourglass modes with the linear ones.
-    coupling = largest * warping(k.x) * k.per_volume
+    coupling = largest * k.warping * k.per_volume
     # That bound ignores directions. It serves an erosion step, whose purpose is to catch any warping.
     if s.erosion_step < 0.0 and any_lane(coupling > 1.0):
-        closer = sqrt(warping_along(k.x, k.g)) * k.per_volume
+        closer = sqrt(warping_along(k.x, k.squares)) * k.per_volume
         coupling = minimum(coupling, maximum(closer * (closer + 2.0), 1.0))
     if any_lane(state[CORNERS] < 8.0):
         tetrahedron = state[CORNERS] < 5.0
@@ -347,6 +398,7 @@ def set_stable_step(
     decay = 0.5 * (v.slope * total * per_mass + s.damping_time * squared)
     frequency = sqrt(squared + decay * decay) + decay
     # A strong hourglass dashpot shortens the step too, but says nothing of distortion.
-    alive = alive & ~(where(k.sound, 2.0 / frequency, -1.0) < s.erosion_step)
+    if s.erosion_step > 0.0:
+        alive = alive & ~(where(k.sound, 2.0 / frequency, -1.0) < s.erosion_step)
     step = where(k.sound, 2.0 / maximum(frequency, dashpot * (1.0 + coupling) * per_mass), -1.0)
     state[ALIVE], state[STEP] = where(alive, spread(1.0), 0.0), where(alive, step, math.inf)

@@ -31,6 +31,7 @@ from ...numerics.tensors import (
     trace,
     transpose,
 )
+from ...numerics.tiles import new_tile
 from ..model.controls import Controls
 from ..model.model import Part
 from ..model.sections import Solid
@@ -48,19 +49,26 @@ from .group import (
     zero_rows,
 )
 from .solid import (
+    AXES,
     SIZE,
     SOLID_ROWS,
     STRESS,
     VISCOUS_PRESSURE,
-    Kinematics,
+    Brick,
     Solids,
     SolidSettings,
     bulk_viscosity,
     damp,
-    kinematics,
+    find_gradient,
+    find_strain,
+    find_sums,
+    find_volume,
+    gather_brick,
     mid_volume,
     scatter_forces,
     set_stable_step,
+    turn_axes,
+    twists_in_axes,
 )
 from .solid_geometry import Twists
 from .solid_hourglass import AssumedStrain, assumed_strain, assumed_strain_spring
@@ -107,7 +115,7 @@ class FullBricks(Solids):
 
 
 @inline
-def _unit_edges(k: Kinematics) -> tuple[Mat, Vec]:
+def _unit_edges(k: Brick) -> tuple[Mat, Vec]:
     """The element's edges as unit rows in its own axes, and one over half of each one's length."""
     a, b, c = (
         apply_transpose(k.axes, k.x.a1),
@@ -134,18 +142,10 @@ def _enhanced(s: SolidSettings, strain: Sym, normal: Vec, residual: Lanes) -> Sy
 
 
 @inline
-def _strain_slopes(
-    s: SolidSettings, state: Rows, k: Kinematics, edges: Mat, i: Vec
-) -> tuple[Sym, Sym, Sym, Vec]:
+def _strain_slopes(s: SolidSettings, state: Rows, k: Brick, edges: Mat, i: Vec) -> tuple[Sym, Sym, Sym, Vec]:
     """The increment's coefficients of ξ, η and ζ, and the stretches that go with ηζ, ζξ and ξη."""
-    u1, u2 = (
-        apply(edges, apply_transpose(k.mid_axes, k.twists.h1)),
-        apply(edges, apply_transpose(k.mid_axes, k.twists.h2)),
-    )
-    u3, u4 = (
-        apply(edges, apply_transpose(k.mid_axes, k.twists.h3)),
-        apply(edges, apply_transpose(k.mid_axes, k.twists.h4)),
-    )
+    u = twists_in_axes(k)
+    u1, u2, u3, u4 = apply(edges, u.h1), apply(edges, u.h2), apply(edges, u.h3), apply(edges, u.h4)
     back, left = transpose(edges), load_vec(state + RESIDUAL)
     xi = Sym(0.0, u3.y * i.y, u2.z * i.z, 0.0, 0.5 * (u2.y * i.z + u3.z * i.y), 0.0)
     eta = Sym(u3.x * i.x, 0.0, u1.z * i.z, 0.0, 0.0, 0.5 * (u3.z * i.x + u1.x * i.z))
@@ -187,11 +187,16 @@ def _full_brick_forces(
     dt: float,
 ) -> None:
     span = dt if dt > 0.0 else 1.0
-    tally, damping = empty_tally(), spread(0.0)
+    tally, damping, k = empty_tally(), spread(0.0), new_tile(Brick)[0]
     for batch in batches(blocks, chunk):
         state = batch_state(blocks, batch)
-        k = kinematics(blocks, batch, state, position, velocity, dt)
-        v = bulk_viscosity(s, state, k, span)
+        gather_brick(k, blocks, batch, position, velocity, dt)
+        find_volume(k, state)
+        find_sums(k)
+        find_gradient(k)
+        k.mid_turn = turn_axes(state + AXES, k.gradient)
+        find_strain(k, state)
+        k.viscosity = v = bulk_viscosity(s, state, k, span)
         edges, i = _unit_edges(k)
         by_xi, by_eta, by_zeta, stretch = _strain_slopes(s, state, k, edges, i)
 
@@ -258,13 +263,15 @@ def _full_brick_forces(
         back = Mat(
             apply(k.axes, edges.x) * weight, apply(k.axes, edges.y) * weight, apply(k.axes, edges.z) * weight
         )
-        forces = Twists(
+        k.resistance = Twists(
             apply_transpose(back, Vec(b.zx * i.z + c.xy * i.y, c.yy * i.y, b.zz * i.z)),
             apply_transpose(back, Vec(c.xx * i.x, a.yz * i.z + c.xy * i.x, a.zz * i.z)),
             apply_transpose(back, Vec(b.xx * i.x, a.yy * i.y, a.yz * i.y + b.zx * i.x)),
             apply_transpose(back, Vec(pulls.x * i.x, pulls.y * i.y, pulls.z * i.z)),
         )
-        scatter_forces(force, blocks, batch, k, stress, forces)
-        set_stable_step(s, state, k, v, bulk, assumed_strain_spring(elastic) * v.largest, spread(0.0), alive)
+        k.stress, k.alive = stress, alive
+        k.spring, k.dashpot = assumed_strain_spring(elastic) * v.largest, spread(0.0)
+        scatter_forces(force, blocks, batch, k)
+        set_stable_step(s, state, k, bulk)
         tally = add_to_tally(tally, state)
     store_tally(blocks.tally, chunk, tally, damping)

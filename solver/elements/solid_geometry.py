@@ -20,6 +20,7 @@ from ...numerics.tensors import (
     contract,
     deviator,
     dot,
+    full,
     gather,
     outer,
     scatter_add,
@@ -152,16 +153,16 @@ def norms(squares: Sym) -> tuple[Lanes, Lanes]:
 
 
 @inline
-def gradient_norms(g: Gradient) -> tuple[Lanes, Lanes]:
-    """The norms of Σ g⊗g."""
+def gradient_squares(g: Gradient) -> Sym:
+    """Σ g⊗g"""
     m = sum_of_outers(g, g)
-    return norms(Sym(m.x.x, m.y.y, m.z.z, m.x.y, m.y.z, m.z.x))
+    return Sym(m.x.x, m.y.y, m.z.z, m.x.y, m.y.z, m.z.x)
 
 
 @inline
-def warping_along(x: Modes, g: Gradient) -> Lanes:
+def warping_along(x: Modes, squares: Sym) -> Lanes:
     """Σ(h·g)² over the hourglass modes and the gradient's. A flat element may twist far in its own plane."""
-    m = sum_of_outers(g, g)
+    m = full(squares)
     first = dot(x.h1, apply(m, x.h1)) + dot(x.h2, apply(m, x.h2))
     return first + dot(x.h3, apply(m, x.h3)) + dot(x.h4, apply(m, x.h4))
 
@@ -176,7 +177,7 @@ def measure_bricks(points: Floats, nodes: Indices, volume: Floats, thickness: Fl
     for batch in range(in_batches(len(nodes))):
         size, gradient = volume_and_gradient(gather_modes(points, nodes, batch, 1.0))
         rows(volume, batch)[0] = size
-        rows(thickness, batch)[0] = 2.0 * size / sqrt(gradient_norms(gradient)[1])
+        rows(thickness, batch)[0] = 2.0 * size / sqrt(norms(gradient_squares(gradient))[1])
 
 
 def jacobians(corners: Floats, natural: Floats) -> Floats:

@@ -1,13 +1,14 @@
 """Resistance to the four hourglass modes of a one-point brick.
 
-Each control takes the modes' increments, keeps twelve rows of state, and gives the forces on the modes.
+Each control takes the modes' increments, keeps twelve rows of state, sets the forces on the modes, and
+returns their work.
 """
 
 from typing import NamedTuple
 
 from ...materials.base import Moduli
 from ...numerics.jit import inline, method
-from ...numerics.lanes import Lanes, Rows, any_lane, maximum, minimum, spread, sqrt
+from ...numerics.lanes import Lanes, Rows, any_lane, maximum, minimum, spread, sqrt, where
 from ...numerics.tensors import (
     Mat,
     Sym,
@@ -17,7 +18,6 @@ from ...numerics.tensors import (
     apply_transpose,
     contract,
     cross,
-    deviator,
     dot,
     load_vec,
     rotate,
@@ -25,38 +25,10 @@ from ...numerics.tensors import (
     trace,
 )
 from ..model.sections import Solid
+from .solid import Brick, twists, twists_in_axes
 from .solid_geometry import Modes, Twists
 
 HOURGLASS_ROWS = 12
-
-
-class BrickNow(NamedTuple):
-    """What a control may use. `alive` is 1 or 0; `lost` is what the law took off the trial stress.
-
-    `total` and `largest` are the norms of the volume's gradient, divided by the volume.
-    """
-
-    x: Modes
-    axes: Mat
-    mid_axes: Mat
-    mid_edges: Mat
-    volume: Lanes
-    total: Lanes
-    largest: Lanes
-    impedance: Lanes
-    alive: Lanes
-    stress: Sym
-    lost: Sym
-    dt: float
-
-
-class Resistance(NamedTuple):
-    """`spring` and `dashpot` bound the stiffness and the damping of any one mode."""
-
-    forces: Twists
-    work: Lanes
-    spring: Lanes
-    dashpot: Lanes
 
 
 @inline
@@ -74,19 +46,19 @@ class FlanaganBelytschko(NamedTuple):
     viscosity: float
 
     @method
-    def resist(self, state: Rows, u: Twists, now: BrickNow) -> Resistance:
-        spring = self.stiffness * now.total
-        dashpot = self.viscosity * now.impedance * sqrt(now.total * now.volume)
-        memory = now.alive * (0.0 if self.viscosity > 0.0 else 1.0)
-        k, axes = now.alive * (spring + dashpot * (1.0 / now.dt)), now.axes
-        u1, u2 = apply_transpose(now.mid_axes, u.h1), apply_transpose(now.mid_axes, u.h2)
-        u3, u4 = apply_transpose(now.mid_axes, u.h3), apply_transpose(now.mid_axes, u.h4)
-        q1, w1 = _resist(state, u1, u1 * k, memory)
-        q2, w2 = _resist(state + 3, u2, u2 * k, memory)
-        q3, w3 = _resist(state + 6, u3, u3 * k, memory)
-        q4, w4 = _resist(state + 9, u4, u4 * k, memory)
-        forces = Twists(apply(axes, q1), apply(axes, q2), apply(axes, q3), apply(axes, q4))
-        return Resistance(forces, w1 + w2 + w3 + w4, spring, dashpot)
+    def resist(self, state: Rows, k: Brick, dt: float) -> Lanes:
+        v, alive, axes = k.viscosity, where(k.alive, spread(1.0), 0.0), k.axes
+        k.spring = self.stiffness * v.total
+        k.dashpot = self.viscosity * v.impedance * sqrt(v.total * k.volume)
+        memory = alive * (0.0 if self.viscosity > 0.0 else 1.0)
+        stiffness = alive * (k.spring + k.dashpot * (1.0 / dt))
+        u1, u2, u3, u4 = twists_in_axes(k)
+        q1, w1 = _resist(state, u1, u1 * stiffness, memory)
+        q2, w2 = _resist(state + 3, u2, u2 * stiffness, memory)
+        q3, w3 = _resist(state + 6, u3, u3 * stiffness, memory)
+        q4, w4 = _resist(state + 9, u4, u4 * stiffness, memory)
+        k.resistance = Twists(apply(axes, q1), apply(axes, q2), apply(axes, q3), apply(axes, q4))
+        return w1 + w2 + w3 + w4
 
 
 @inline
@@ -163,11 +135,11 @@ class AssumedStrain(NamedTuple):
     young: float
 
     @method
-    def resist(self, state: Rows, u: Twists, now: BrickNow) -> Resistance:
-        edges = Mat(now.x.a1, now.x.a2, now.x.a3)
+    def resist(self, state: Rows, k: Brick, dt: float) -> Lanes:
+        x, u = k.x, k.u
+        u1, u2, u3, u4 = twists(k, Mat(x.a1 - u.a1 * 0.5, x.a2 - u.a2 * 0.5, x.a3 - u.a3 * 0.5))
+        edges = Mat(x.a1, x.a2, x.a3)
         i = _inverse_squares(edges)
-        mid = now.mid_edges
-        u1, u2, u3, u4 = apply(mid, u.h1), apply(mid, u.h2), apply(mid, u.h3), apply(mid, u.h4)
         by_xi, yz = Vec(u3.y * i.y, u2.z * i.z, u2.y + u3.z), i.y * i.z
         by_eta, zx = Vec(u1.z * i.z, u3.x * i.x, u3.z + u1.x), i.z * i.x
         by_zeta, xy = Vec(u2.x * i.x, u1.y * i.y, u1.x + u2.y), i.x * i.y
@@ -178,32 +150,32 @@ class AssumedStrain(NamedTuple):
         d = load_vec(state + 9) + stretch * self.young
 
         # The floor keeps rounding from passing for yield.
-        memory, floor, lost = now.alive, 1e-12 * self.shear, contract(now.lost, now.lost)
+        memory, floor, lost = where(k.alive, spread(1.0), 0.0), 1e-12 * self.shear, contract(k.lost, k.lost)
         if any_lane(lost > floor * floor):
-            kept = deviator(now.stress)
-            size = sqrt(contract(kept, kept)) + floor
+            size = sqrt(k.strength) + floor
             # In a radial return this is the factor by which the trial stress is scaled.
             memory *= size / (size + sqrt(lost))
             inelastic = add_diagonal(
-                now.lost * (0.5 / self.shear), trace(now.lost) * (-self.poisson / self.young)
+                k.lost * (0.5 / self.shear), trace(k.lost) * (-self.poisson / self.young)
             )
             local = Mat(
-                apply_transpose(now.axes, edges.x),
-                apply_transpose(now.axes, edges.y),
-                apply_transpose(now.axes, edges.z),
+                apply_transpose(k.axes, edges.x),
+                apply_transpose(k.axes, edges.y),
+                apply_transpose(k.axes, edges.z),
             )
             flow = rotate(local, inelastic)
-            x, y, z = flow.xx * i.x, flow.yy * i.y, flow.zz * i.z
-            a = _yield_along(self, a, Vec(y, z, 2.0 * flow.yz), yz)
-            b = _yield_along(self, b, Vec(z, x, 2.0 * flow.zx), zx)
-            c = _yield_along(self, c, Vec(x, y, 2.0 * flow.xy), xy)
+            xx, yy, zz = flow.xx * i.x, flow.yy * i.y, flow.zz * i.z
+            a = _yield_along(self, a, Vec(yy, zz, 2.0 * flow.yz), yz)
+            b = _yield_along(self, b, Vec(zz, xx, 2.0 * flow.zx), zx)
+            c = _yield_along(self, c, Vec(xx, yy, 2.0 * flow.xy), xy)
         a, b, c, d = a * memory, b * memory, c * memory, d * memory
 
-        third = now.volume * (1.0 / 3.0)
+        third = k.volume * (1.0 / 3.0)
         work = _store(state, a, by_xi) + _store(state + 3, b, by_eta) + _store(state + 6, c, by_zeta)
         work += _store(state + 9, d, stretch) * (1.0 / 3.0)
-        forces = _forces(edges, i, a * third, b * third, c * third, d * (third * (1.0 / 3.0)))
-        return Resistance(forces, work * third, assumed_strain_spring(self) * now.largest, spread(0.0))
+        k.resistance = _forces(edges, i, a * third, b * third, c * third, d * (third * (1.0 / 3.0)))
+        k.spring, k.dashpot = assumed_strain_spring(self) * k.viscosity.largest, spread(0.0)
+        return work * third
 
 
 @inline

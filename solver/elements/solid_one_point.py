@@ -1,4 +1,4 @@
-"""The one-point brick: kinematics, stress, bulk viscosity, hourglass control and forces in one pass.
+"""The one-point brick: kinematics, stress, bulk viscosity, hourglass control and forces.
 
 Wedges and tetrahedra are its collapsed forms.
 """
@@ -12,10 +12,11 @@ from ...contact.segments import BRICK_FACES
 from ...materials.base import SolidLaw
 from ...materials.elastic import Elastic, hooke
 from ...numerics.arrays import Floats, Ints
-from ...numerics.jit import repeated, threaded
-from ...numerics.lanes import rows, spread, sqrt, where
+from ...numerics.jit import inline, repeated, threaded
+from ...numerics.lanes import Lanes, Rows, rows, spread, sqrt, where
 from ...numerics.state import State, named
 from ...numerics.tensors import add_diagonal, contract, deviator, load_sym, store_sym
+from ...numerics.tiles import new_tile, next_tile, tile_starts
 from ..model.controls import Controls
 from ..model.model import Part
 from ..model.sections import Solid
@@ -34,24 +35,30 @@ from .group import (
 )
 from .hourglass_share import SHARE_ROWS, HourglassShare, Survey, add_to_survey, book, revise, share_rows
 from .solid import (
+    AXES,
     SIZE,
     SOLID_ROWS,
     STRESS,
     VISCOUS_PRESSURE,
+    Brick,
     Solids,
     SolidSettings,
     bulk_viscosity,
     damp,
-    kinematics,
+    find_gradient,
+    find_strain,
+    find_sums,
+    find_volume,
+    gather_brick,
     mid_volume,
     scatter_forces,
     set_stable_step,
+    turn_axes,
 )
 from .solid_geometry import CORNERS, gather_modes
 from .solid_hourglass import (
     HOURGLASS_ROWS,
     AssumedStrain,
-    BrickNow,
     FlanaganBelytschko,
     held_by_assumed_strain,
     hourglass_control,
@@ -139,6 +146,26 @@ def _survey(
         revise(state, state + BOOKING, spread(1.0), bending > borne)
 
 
+@inline
+def _update_stress(law: SolidLaw, s: SolidSettings, state: Rows, k: Brick, dt: float) -> Lanes:
+    """Returns the work of damping."""
+    after, failed = law.update(load_sym(state + STRESS), k.strain, state + LAW, dt, state[SIZE])
+    k.alive = alive = (state[ALIVE] > 0.0) & ~failed
+    before = load_sym(state + STRESS)
+    after, viscous = where(alive, after, 0.0), where(alive, k.viscosity.pressure, 0.0)
+    twice_mean = add_diagonal(before + after, -state[VISCOUS_PRESSURE] - viscous)
+    state[INTERNAL] += 0.5 * mid_volume(k) * contract(twice_mean, k.strain)
+    k.lost = before + hooke(s.moduli, k.strain) - after
+    store_sym(state + STRESS, after)
+    state[VISCOUS_PRESSURE] = viscous
+    k.stress, k.strength = add_diagonal(after, -viscous), contract(deviator(after), deviator(after))
+    if s.damping_time > 0.0:
+        extra, work = damp(s, state, k.strain, after - before, alive, dt)
+        k.stress += extra
+        return mid_volume(k) * work
+    return spread(0.0)
+
+
 @threaded
 def _brick_forces(
     chunk: int,
@@ -153,49 +180,37 @@ def _brick_forces(
 ) -> None:
     # The first call, at time zero, has no step behind it and no strain.
     span = dt if dt > 0.0 else 1.0
-    tally, damping = empty_tally(), spread(0.0)
-    for batch in batches(blocks, chunk):
-        state = rows(blocks.state, batch)
-        look_ahead(blocks, batch, 0)
-        k = kinematics(blocks, batch, state, position, velocity, dt)
-        look_ahead(blocks, batch, 1)
-        v = bulk_viscosity(s, state, k, span)
-
-        before = load_sym(state + STRESS)
-        after, failed = law.update(before, k.strain, state + LAW, span, state[SIZE])
-        alive = (state[ALIVE] > 0.0) & ~failed
-        after, viscous = where(alive, after, 0.0), where(alive, v.pressure, 0.0)
-        twice_mean = add_diagonal(before + after, -state[VISCOUS_PRESSURE] - viscous)
-        state[INTERNAL] += 0.5 * mid_volume(k) * contract(twice_mean, k.strain)
-        store_sym(state + STRESS, after)
-        state[VISCOUS_PRESSURE] = viscous
-        stress = add_diagonal(after, -viscous)
-        if s.damping_time > 0.0:
-            extra, work = damp(s, state, k.strain, after - before, alive, span)
-            stress, damping = stress + extra, damping + mid_volume(k) * work
-
-        look_ahead(blocks, batch, 2)
-        lost, weight = before + hooke(s.moduli, k.strain) - after, where(alive, spread(1.0), 0.0)
-        now = BrickNow(
-            k.x,
-            k.axes,
-            k.mid_axes,
-            k.mid_edges,
-            k.volume,
-            v.total,
-            v.largest,
-            v.impedance,
-            weight,
-            after,
-            lost,
-            span,
-        )
-        hourglass = control.resist(state + RESISTANCE, k.twists, now)
-        book(state, state + BOOKING, where(k.sound, hourglass.work, 0.0))
-        look_ahead(blocks, batch, 3)
-        scatter_forces(force, blocks, batch, k, stress, hourglass.forces)
-        set_stable_step(
-            s, state, k, v, law.bulk_modulus(state + LAW), hourglass.spring, hourglass.dashpot, alive
-        )
-        tally = add_to_tally(tally, state)
+    tally, damping, tile = empty_tally(), spread(0.0), new_tile(Brick)
+    for start in tile_starts(batches(blocks, chunk)):
+        some = next_tile(batches(blocks, chunk), start)
+        for batch in some:
+            gather_brick(tile[batch], blocks, batch, position, velocity, dt)
+        for batch in some:
+            find_volume(tile[batch], rows(blocks.state, batch))
+        for batch in some:
+            find_sums(tile[batch])
+        for batch in some:
+            look_ahead(blocks, batch, 0, AXES)
+            find_gradient(tile[batch])
+        for batch in some:
+            look_ahead(blocks, batch, AXES, RESISTANCE)
+            tile[batch].mid_turn = turn_axes(rows(blocks.state, batch) + AXES, tile[batch].gradient)
+        for batch in some:
+            find_strain(tile[batch], rows(blocks.state, batch))
+        for batch in some:
+            look_ahead(blocks, batch, RESISTANCE, LAW)
+            tile[batch].viscosity = bulk_viscosity(s, rows(blocks.state, batch), tile[batch], span)
+        for batch in some:
+            look_ahead(blocks, batch, LAW, blocks.state.shape[1])
+            damping += _update_stress(law, s, rows(blocks.state, batch), tile[batch], span)
+        for batch in some:
+            state, k = rows(blocks.state, batch), tile[batch]
+            book(state, state + BOOKING, where(k.sound, control.resist(state + RESISTANCE, k, span), 0.0))
+        for batch in some:
+            scatter_forces(force, blocks, batch, tile[batch])
+        for batch in some:
+            state = rows(blocks.state, batch)
+            set_stable_step(s, state, tile[batch], law.bulk_modulus(state + LAW))
+        for batch in some:
+            tally = add_to_tally(tally, rows(blocks.state, batch))
     store_tally(blocks.tally, chunk, tally, damping)
