@@ -396,28 +396,31 @@ def _gather_by_halves(builder: Any, addresses: list[Any]) -> list[Any]:
         low, high = (builder.load(builder.gep(pair, [_INT32(half)]), align=8) for pair in pairs)
         return _shuffle(builder, low, high, range(4))
 
-    xy, z = ((joined(0, half), joined(1, half)) for half in (0, 1))
-    return [
-        _shuffle(builder, *pair, (odd, 4 + odd, 2 + odd, 6 + odd)) for pair, odd in ((xy, 0), (xy, 1), (z, 0))
-    ]
+    halves = ((joined(0, half), joined(1, half)) for half in (0, 1))
+    return [_shuffle(builder, *pair, (odd, 4 + odd, 2 + odd, 6 + odd)) for pair in halves for odd in (0, 1)]
 
 
 @define(tensors.gather, lambda nodal, *_: _LANE_VEC if _holds_doubles(nodal) else None, _NODAL)
+@define(tensors.gather_fourth, lambda nodal, *_: LANES if _holds_doubles(nodal) else None, _NODAL)
 def _gather(context: Any, builder: Any, call: Any, values: Any) -> Any:
     addresses = _node_addresses(context, builder, call, values)
     if LANE_COUNT == 4:
-        return cgutils.pack_array(builder, _gather_by_halves(builder, addresses))
-    nodes = [builder.load(address, align=8) for address in addresses]
-    nodes = [_shuffle(builder, nodes[i], nodes[i + 4], range(8)) for i in range(4)]
-    return cgutils.pack_array(builder, _transpose(builder, nodes)[:3])
+        columns = _gather_by_halves(builder, addresses)
+    else:
+        nodes = [builder.load(address, align=8) for address in addresses]
+        columns = _transpose(builder, [_shuffle(builder, nodes[i], nodes[i + 4], range(8)) for i in range(4)])
+    return columns[3] if call.return_type == LANES else cgutils.pack_array(builder, columns[:3])
 
 
-@define(
-    tensors.scatter_add, lambda *kinds: types.none if kinds[4] == _LANE_VEC else None, (*_NODAL, TensorType)
-)
+def _takes_a_vector(*kinds: Any) -> Any:
+    return types.none if kinds[4] == _LANE_VEC else None
+
+
+@define(tensors.scatter_add, _takes_a_vector, (*_NODAL, TensorType))
+@define(tensors.scatter_four, _takes_a_vector, (*_NODAL, TensorType, LaneType))
 def _scatter_add(context: Any, builder: Any, call: Any, values: Any) -> Any:
     zero = ir.Constant(_DOUBLES, None)
-    nodes = _transpose(builder, [*cgutils.unpack_tuple(builder, values[4], 3), zero])
+    nodes = _transpose(builder, [*cgutils.unpack_tuple(builder, values[4], 3), *values[5:], zero][:4])
     for i, address in enumerate(_node_addresses(context, builder, call, values)):
         node = _shuffle(builder, nodes[i % 4], zero, range(4) if i < 4 else range(4, 8))
         builder.store(builder.fadd(builder.load(address, align=8), node), address, align=8)

@@ -68,6 +68,17 @@ def scatter_add(nodal: Floats, nodes: Indices, batch: int, corner: int, value: V
 
 
 @native
+def gather_fourth(nodal: Floats, nodes: Indices, batch: int, corner: int) -> Lanes:
+    """The column that `gather` leaves."""
+    raise NotImplementedError
+
+
+@native
+def scatter_four(nodal: Floats, nodes: Indices, batch: int, corner: int, value: Vec, fourth: Lanes) -> None:
+    raise NotImplementedError
+
+
+@native
 def vec_at(array: Floats, row: int) -> Vec:
     """The first three columns of a row, which may not count from the end."""
     raise NotImplementedError

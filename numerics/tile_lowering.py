@@ -12,7 +12,7 @@ from numba.extending import lower_getattr_generic, lower_setattr_generic, models
 
 from . import lanes, tensors, tiles
 from .lanes import WIDTH
-from .lowering import LANES, MASK, TensorType, define
+from .lowering import LANES, MASK, ROWS, TensorType, define
 from .processor import LANE_COUNT
 
 _DOUBLES, _INTEGERS = (ir.VectorType(each, LANE_COUNT) for each in (ir.DoubleType(), ir.IntType(64)))
@@ -64,22 +64,23 @@ def _class(*_: Any) -> Any:
 
 
 @functools.cache
-def _fields(owner: type) -> dict[str, tuple[int, Any]]:
-    """The first row and the type of each."""
+def _fields(owner: type) -> tuple[dict[str, tuple[int, Any]], int]:
+    """The first row and the type of each, and the number of rows."""
     found, row = {}, 0
-    for name, hint in get_type_hints(owner).items():
-        found[name] = row, _VALUES.get(hint) or _RecordType(hint)
-        row += _rows(found[name][1])
-    return found
+    for name, hint in get_type_hints(owner, include_extras=True).items():
+        count = getattr(hint, "__metadata__", [0])[0]
+        found[name] = row, ROWS if count else _VALUES.get(hint) or _RecordType(hint)
+        row += count or _rows(found[name][1])
+    return found, row
 
 
 def _members(kind: Any) -> list[Any]:
-    if isinstance(kind, _RecordType):
-        return [member for _, member in _fields(kind.owner).values()]
     return [LANES] * len(kind.fields) if isinstance(kind, TensorType) else list(kind)
 
 
 def _rows(kind: Any) -> int:
+    if isinstance(kind, _RecordType):
+        return _fields(kind.owner)[1]
     return 1 if kind in (LANES, MASK) else sum(map(_rows, _members(kind)))
 
 
@@ -112,7 +113,7 @@ class _RecordAttributes(AttributeTemplate):
     key = _RecordType
 
     def generic_resolve(self, kind: Any, name: str) -> Any:
-        member = _fields(kind.owner).get(name)
+        member = _fields(kind.owner)[0].get(name)
         return member and member[1]
 
 
@@ -142,9 +143,9 @@ def _store(builder: Any, kind: Any, address: Any, value: Any) -> None:
 
 @lower_getattr_generic(_RecordType)
 def _get(context: Any, builder: Any, kind: Any, record: Any, name: str) -> Any:
-    row, member = _fields(kind.owner)[name]
+    row, member = _fields(kind.owner)[0][name]
     address = _on(builder, record, row)
-    return address if isinstance(member, _RecordType) else _load(context, builder, member, address)
+    return address if isinstance(member, _RecordType) or member == ROWS else _load(context, builder, member, address)
 
 
 @lower_cast(types.BaseNamedTuple, _RecordType)
@@ -157,7 +158,7 @@ def _as_record(context: Any, builder: Any, given: Any, kind: Any, value: Any) ->
 
 @lower_setattr_generic(_RecordType)
 def _set(context: Any, builder: Any, call: Any, values: Any, name: str) -> None:
-    row, member = _fields(call.args[0].owner)[name]
+    row, member = _fields(call.args[0].owner)[0][name]
     if not isinstance(member, _RecordType):
         return _store(builder, member, _on(builder, values[0], row), values[1])
     for own in range(_rows(member)):

@@ -22,6 +22,7 @@ class Record(metaclass=RecordClass):
     """What one pass leaves for the next. Its fields are annotated as lanes, masks, tensors or tuples of those.
 
     A field is read from memory where it is named, and so is each member of a tuple other than a `Mat`.
+    `Annotated[Rows, count]` gives rows that a loop can index.
     """
 
 

@@ -7,31 +7,25 @@ and the rest is internal energy. The share changes no force.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Annotated
 
 from ...numerics.arrays import Floats, Ints, aligned_zeros
 from ...numerics.jit import inline, threaded
 from ...numerics.lanes import Lanes, Mask, Rows, maximum, minimum, rows, spread, where
 from ...numerics.state import State
-from ...numerics.tensors import Vec, gather, norm, scatter_add
+from ...numerics.tensors import Vec, gather, gather_fourth, norm, scatter_four
+from ...numerics.tiles import Record, new_tile
 from .group import HOURGLASS, INTERNAL, Blocks, StateRows, batches
 from .nodal_sums import NodalSums
 
 # All the control's work, the most that a survey has seen of it, and the share that is hourglass energy.
 WORK, SURVEYED, SHARE, SHARE_ROWS = range(4)
-_STEPS_BETWEEN_SURVEYS = 32
+_STEPS_BETWEEN_SURVEYS = 64
 
 
 def share_rows(is_physical: bool) -> StateRows:
     """All the work of an artificial spring or dashpot is hourglass energy."""
     return {"control.work": 0.0, "control.surveyed": 0.0, "control.share": 0.0 if is_physical else 1.0}
-
-
-class Survey(NamedTuple):
-    """By node: the sum of the control's forces, and in the first column that of their sizes."""
-
-    net: Floats
-    gross: Floats
 
 
 class HourglassShare:
@@ -43,16 +37,18 @@ class HourglassShare:
     def exchange(self, state: State) -> None:
         self._steps = state.value("control.steps", self._steps)
 
-    def follow(self, node_rows: int, add_forces: Callable[[Survey], None]) -> None:
-        """Call at every step. `add_forces` puts the control's present forces into a survey."""
+    def follow(self, node_rows: int, add_forces: Callable[[Floats], None]) -> None:
+        """Call at every step. `add_forces` puts the control's present forces into a survey.
+
+        That has a row for each node, with the sum of the forces and then the sum of their sizes.
+        """
         self._steps += 1
         # The first surveys come sooner, for the sake of short runs.
         if self._steps % _STEPS_BETWEEN_SURVEYS and _STEPS_BETWEEN_SURVEYS % self._steps:
             return
-        survey = Survey(aligned_zeros(node_rows, 4), aligned_zeros(node_rows, 4))
+        survey = aligned_zeros(node_rows, 4)
         add_forces(survey)
-        for table in survey:
-            self._sums.finish(table)
+        self._sums.finish(survey)
         _judge(len(self._blocks.tally), self._blocks, self._first_row, self._sides, survey)
 
 
@@ -65,9 +61,8 @@ def book(state: Rows, own: Rows, work: Lanes) -> None:
 
 
 @inline
-def add_to_survey(survey: Survey, blocks: Blocks, batch: int, corner: int, force: Vec) -> None:
-    scatter_add(survey.net, blocks.slots, batch, corner, force)
-    scatter_add(survey.gross, blocks.slots, batch, corner, Vec(norm(force), spread(0.0), spread(0.0)))
+def add_to_survey(survey: Floats, blocks: Blocks, batch: int, corner: int, force: Vec) -> None:
+    scatter_four(survey, blocks.slots, batch, corner, force, norm(force))
 
 
 @inline
@@ -82,16 +77,25 @@ def revise(state: Rows, own: Rows, share: Lanes, chosen: Mask) -> None:
     state[INTERNAL] -= change * own[WORK]
 
 
+class _Corners(Record):
+    net: Annotated[Rows, 8]
+    gross: Annotated[Rows, 8]
+
+
 @threaded
-def _judge(chunk: int, blocks: Blocks, first_row: int, sides: Ints, survey: Survey) -> None:
+def _judge(chunk: int, blocks: Blocks, first_row: int, sides: Ints, survey: Floats) -> None:
+    sizes = new_tile(_Corners)[0]
     for batch in batches(blocks, chunk):
+        for corner in range(8):
+            sizes.net[corner] = norm(gather(survey, blocks.nodes, batch, corner))
+            sizes.gross[corner] = gather_fourth(survey, blocks.nodes, batch, corner)
         # The best side counts, since nothing cancels at a support or at the end of a member.
         least = spread(1.0)
         for side in range(len(sides)):
             net = gross = spread(1e-100)
             for index in range(sides.shape[1]):
-                net += norm(gather(survey.net, blocks.nodes, batch, sides[side, index]))
-                gross += gather(survey.gross, blocks.nodes, batch, sides[side, index]).x
+                net += sizes.net[sides[side, index]]
+                gross += sizes.gross[sides[side, index]]
             least = minimum(least, net / gross)
         state = rows(blocks.state, batch)
         revise(state, state + first_row, least * least, least <= 1.0)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...numerics.arrays import Floats, Ints
 from ...numerics.jit import kernel
-from ...numerics.tensors import Vec, add_vec, put_vec, vec_at
+from ...numerics.tensors import Vec, put_vec
 from .group import Blocks
 
 
@@ -41,5 +41,6 @@ def _clear(table: Floats, rows: Ints) -> None:
 @kernel
 def _finish(table: Floats, spare: Ints, owner: Ints) -> None:
     for entry in range(len(spare)):
-        add_vec(table, owner[entry], vec_at(table, spare[entry]))
-        put_vec(table, spare[entry], Vec(0.0, 0.0, 0.0))
+        for column in range(4):
+            table[owner[entry], column] += table[spare[entry], column]
+            table[spare[entry], column] = 0.0

@@ -28,7 +28,7 @@ from .group import (
     look_ahead,
     store_tally,
 )
-from .hourglass_share import HourglassShare, Survey, add_to_survey, book
+from .hourglass_share import HourglassShare, add_to_survey, book
 from .shell import (
     BOOKING,
     LAYERS,
@@ -95,7 +95,7 @@ class OnePointShells(Shells):
 
 
 @threaded
-def _survey(chunk: int, blocks: Blocks, position: Floats, survey: Survey) -> None:
+def _survey(chunk: int, blocks: Blocks, position: Floats, survey: Floats) -> None:
     """Each force and moment is scaled by the root of its flexibility, so that like energies count alike."""
     for batch in batches(blocks, chunk):
         state = rows(blocks.state, batch)

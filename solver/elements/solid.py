@@ -397,8 +397,9 @@ def set_stable_step(s: SolidSettings, state: Rows, k: Brick, bulk: Lanes) -> Non
     squared = (spring + gap + sqrt(gap * gap + linear * spring * minimum(4.0 * coupling, 1.0))) * per_mass
     decay = 0.5 * (v.slope * total * per_mass + s.damping_time * squared)
     frequency = sqrt(squared + decay * decay) + decay
-    # A strong hourglass dashpot shortens the step too, but says nothing of distortion.
     if s.erosion_step > 0.0:
-        alive = alive & ~(where(k.sound, 2.0 / frequency, -1.0) < s.erosion_step)
+        # A strong hourglass dashpot shortens the step too, but only warping's share of that is distortion.
+        distorted = 2.0 / maximum(frequency, dashpot * coupling * per_mass)
+        alive = alive & ~(where(k.sound, distorted, -1.0) < s.erosion_step)
     step = where(k.sound, 2.0 / maximum(frequency, dashpot * (1.0 + coupling) * per_mass), -1.0)
     state[ALIVE], state[STEP] = where(alive, spread(1.0), 0.0), where(alive, step, math.inf)

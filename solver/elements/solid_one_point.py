@@ -33,7 +33,7 @@ from .group import (
     store_tally,
     zero_rows,
 )
-from .hourglass_share import SHARE_ROWS, HourglassShare, Survey, add_to_survey, book, revise, share_rows
+from .hourglass_share import SHARE_ROWS, HourglassShare, add_to_survey, book, revise, share_rows
 from .solid import (
     AXES,
     SIZE,
@@ -130,7 +130,7 @@ class Bricks(Solids):
 
 @threaded
 def _survey(
-    chunk: int, blocks: Blocks, signs: Floats, strength: float, position: Floats, survey: Survey
+    chunk: int, blocks: Blocks, signs: Floats, strength: float, position: Floats, survey: Floats
 ) -> None:
     for batch in batches(blocks, chunk):
         state = rows(blocks.state, batch)
