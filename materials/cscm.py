@@ -138,11 +138,17 @@ class CSCM(Concrete):
         shear = Meridian(c["alpha"], self.lambda0, self.beta, c["theta"])
         # The meridian is concave, so it meets zero before its tangent at the origin does.
         reach = 1.01 * _value(shear, 0.0) / (shear.theta + shear.beta * shear.lambda_)
+        apex = root(lambda j1: _value(shear, j1), -reach, 0.0)
+        torsion = Meridian(self.alpha1, self.lambda1, c["beta1"], c["theta1"])
+        extension = Meridian(self.alpha2, self.lambda2, c["beta2"], c["theta2"])
+        # The meridian lies above its chord, and no convex section comes nearer its axis than a half.
+        is_convex = all(_is_convex(torsion, extension, c["x0"] * part / 16) for part in range(17))
         return Surface(
             shear=shear,
-            torsion=Meridian(self.alpha1, self.lambda1, c["beta1"], c["theta1"]),
-            extension=Meridian(self.alpha2, self.lambda2, c["beta2"], c["theta2"]),
-            apex=root(lambda j1: _value(shear, j1), -reach, 0.0),
+            torsion=torsion,
+            extension=extension,
+            apex=apex,
+            inner_slope=0.49 * is_convex * _value(shear, c["x0"]) / (c["x0"] - apex),
             cap_ratio=self.cap_ratio,
             cap_start=c["x0"],
             most_compaction=self.most_compaction,
@@ -234,6 +240,12 @@ class CSCM(Concrete):
 
 def _value(meridian: Meridian, j1: float) -> float:
     return meridian.alpha - meridian.lambda_ * math.exp(-meridian.beta * j1) + meridian.theta * j1
+
+
+def _is_convex(torsion: Meridian, extension: Meridian, j1: float) -> bool:
+    """Whether the section encloses Mohr and Coulomb's hexagon, as far as the constants' digits tell."""
+    q1, q2 = min(_value(torsion, j1), 1.0), min(_value(extension, j1), 1.0)
+    return q2 > 0.498 and q1 > 0.995 * math.sqrt(3) * q2 / (1 + q2)
 
 
 def _softening(shape: float, energy: float, least_threshold: float) -> Softening:

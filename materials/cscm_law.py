@@ -20,7 +20,7 @@ from ..numerics.tensors import (
     trace,
 )
 from .base import Moduli
-from .cscm_surface import ROOT3, Cap, Surface, lode_angle, return_to_surface, section
+from .cscm_surface import ROOT3, Cap, Lode, Surface, is_well_inside, lode_angle, return_to_surface, section
 from .elastic import elastic_bulk, hooke, no_lanes
 
 # Rows of the state. The stresses are undamaged; a threshold is zero until its kind of damage has begun.
@@ -214,9 +214,11 @@ class CSCMLaw(NamedTuple):
         stress = load_sym(state + INVISCID) + elastic
         j1, distortion = -trace(stress), deviator(stress)
         rho, third = lode_invariants(distortion)
-        lode = lode_angle(third)
         cap = Cap(state[KAPPA], state[CAP_END], state[COMPACTION])
-        yielding = (rho > section(self.surface, cap, j1, lode)[0]) | (j1 > cap.end)
+        yielding, lode = no_lanes(), Lode(rho, rho)
+        if any_lane(~is_well_inside(self.surface, cap, j1, rho)):
+            lode = lode_angle(third)
+            yielding = (rho > section(self.surface, cap, j1, lode)[0]) | (j1 > cap.end)
         if not any_lane(yielding | (state[PLASTIC_STRAIN] > 0.0)):
             store_sym(state + INVISCID, stress)
             if self.rate_effects:

@@ -26,6 +26,8 @@ class Meridian(NamedTuple):
 
 
 class Surface(NamedTuple):
+    """Up to `cap_start` it encloses the cone from its apex that has the slope `inner_slope`."""
+
     shear: Meridian
     torsion: Meridian
     extension: Meridian
@@ -36,6 +38,7 @@ class Surface(NamedTuple):
     d1: float
     d2: float
     cap_retracts: bool
+    inner_slope: float
 
 
 class Cap(NamedTuple):
@@ -80,6 +83,12 @@ def rubin(surface: Surface, j1: Lanes, lode: Lode) -> Lanes:
     u = lode.cos - a * lode.sin
     d0, d1, d2 = -0.25 * (3.0 + m - a * a), a * u, u * u + m * lode.sin * lode.sin
     return where(j1 > 0.0, (sqrt(d1 * d1 - 4.0 * d2 * d0) - d1) / (2.0 * d2), triangle)
+
+
+@inline
+def is_well_inside(surface: Surface, cap: Cap, j1: Lanes, rho: Lanes) -> Mask:
+    """A quick test, which spares most of a structure the roots and exponentials of `section`."""
+    return (rho < surface.inner_slope * (j1 - surface.apex)) & (j1 < minimum(cap.kappa, surface.cap_start))
 
 
 @inline

@@ -122,20 +122,22 @@ def striker_of(case: Case) -> str | None:
     model, named = case.model, case.model.output.striker
     if case.striker or not (named or model.initial_velocities):
         return case.striker
+    if named is None and len(model.parts) == 1:
+        return None
     mesh, place = Mesh(model), place_of(model.output)
     if named is not None and named not in mesh.part_index:
         raise InputError(f"striker = {named!r} is not a part. {suggest(named, mesh.part_index)}", place)
     velocity = np.zeros_like(mesh.points)
     for item in model.initial_velocities:
         velocity[mesh.nodes(item.on, place_of(item))] = item.velocity
-    means = [velocity[cells.ravel()].mean(axis=0) for cells in mesh.cells]
-    moving = [index for index, mean in enumerate(means) if mean.any()]
+    sums = [np.bincount(cells.ravel(), minlength=len(velocity)) @ velocity for cells in mesh.cells]
+    moving = [index for index, own in enumerate(sums) if own.any()]
     if named is not None and mesh.part_index[named] not in moving:
         raise InputError(f"striker = {named!r} has no initial velocity. Give it one.", place)
-    if named is None and not len(moving) == 1 < len(means):
+    if named is None and len(moving) != 1:
         return None
     index = moving[0] if named is None else mesh.part_index[named]
-    return f"part.{model.parts[index].id}.v{'xyz'[np.abs(means[index]).argmax()]}"
+    return f"part.{model.parts[index].id}.v{'xyz'[np.abs(sums[index]).argmax()]}"
 
 
 _PARTS: dict[str, Any] = {"experiment": Experiment, "theory": Theory, "vessel": Vessel, "column": Column}

@@ -11,6 +11,12 @@ Indices = NDArray[np.int32]
 Flags = NDArray[np.bool_]
 
 CACHE_LINE = 64
+_ROWS_AT_ONCE = 4096
+
+
+def slices(count: int) -> list[slice]:
+    """Of a long array, so that NumPy's temporary copies stay small."""
+    return [slice(first, first + _ROWS_AT_ONCE) for first in range(0, count, _ROWS_AT_ONCE)]
 
 
 def aligned_zeros(*shape: int) -> Floats:

@@ -1,4 +1,4 @@
-"""The LLVM modules of formulas and kernels, with each piece of work done once. This rests on Numba's private parts.
+"""The LLVM modules of formulas and kernels, each worked on once. This rests on Numba's private parts.
 
 Numba would optimise each formula and make machine code of it, and do both again in every formula that calls
 it. Only the kernel's own machine code ever runs.

@@ -14,7 +14,10 @@ from numba.core.datamodel import models
 from .lowering import LaneType, TensorType, item_address
 
 _PACKAGE = __name__.removesuffix("numerics.statements")
-_ARITHMETIC = {getattr(operator, name) for name in "add sub mul truediv iadd isub imul lt le gt ge".split()}
+_ARITHMETIC = {
+    getattr(operator, name)
+    for name in ["add", "sub", "mul", "truediv", "iadd", "isub", "imul", "lt", "le", "gt", "ge"]
+}
 _NUMBERS = (LaneType, TensorType, types.Float, types.Integer)
 
 

@@ -145,7 +145,11 @@ def _store(builder: Any, kind: Any, address: Any, value: Any) -> None:
 def _get(context: Any, builder: Any, kind: Any, record: Any, name: str) -> Any:
     row, member = _fields(kind.owner)[0][name]
     address = _on(builder, record, row)
-    return address if isinstance(member, _RecordType) or member == ROWS else _load(context, builder, member, address)
+    return (
+        address
+        if isinstance(member, _RecordType) or member == ROWS
+        else _load(context, builder, member, address)
+    )
 
 
 @lower_cast(types.BaseNamedTuple, _RecordType)

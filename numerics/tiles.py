@@ -4,12 +4,11 @@ One long pass keeps more values than there are registers, and waits for every ro
 short one the processor starts the next batch while it waits.
 """
 
+import os
 from typing import Protocol, TypeVar
 
 from .jit import inline, native
 from .lanes import in_batches
-
-import os
 
 TILE_BLOCKS = int(os.environ.get("TB", 4))
 
@@ -19,7 +18,7 @@ class RecordClass(type):
 
 
 class Record(metaclass=RecordClass):
-    """What one pass leaves for the next. Its fields are annotated as lanes, masks, tensors or tuples of those.
+    """What one pass leaves for the next, declared as fields of lanes, masks, tensors or tuples of those.
 
     A field is read from memory where it is named, and so is each member of a tuple other than a `Mat`.
     `Annotated[Rows, count]` gives rows that a loop can index.

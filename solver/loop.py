@@ -1,6 +1,7 @@
 """Runs a Model from time zero to its end."""
 
 import contextlib
+import gc
 import math
 import signal
 import threading
@@ -21,17 +22,18 @@ from .integration.system import System
 from .model.fingerprint import fingerprint
 from .model.model import Model
 from .model.plain import to_plain
-from .output.frames import ContactFrames, take_frame
+from .output.frames import ContactFrames, blank_frame, take_frame
 from .output.history import History
 from .restart.checkpoints import Checkpoint, Saver, model_to_resume
 from .restart.corrections import CORRECTIONS, corrections_since
-from .results import Progress, Recorder, Solution, Status
+from .results import Frame, Progress, Recorder, Solution, Status
 from .startup import prepare, start
 
 _SECONDS_BETWEEN_REPORTS = 0.2
 _ENDLESS = 1e9
 # Below this many elements, waking the threads costs more than they save.
 _FEWEST_FOR_THREADS = 256
+_FEWEST_TO_COLLECT = 50_000
 
 
 def run(
@@ -75,6 +77,10 @@ def run(
             if sequel and solution.status == "completed" and history.ending and history.ending.reached:
                 after = _Run(*carry_over(system, sequel), None, progress, None, None).solve(None)
                 solution = replace(solution, sequel=after)
+    if solution.elements > _FEWEST_TO_COLLECT:
+        # Its parts refer to each other, so its arrays would stay while the results are judged.
+        del system, history, solver
+        gc.collect()
     if solution.status == "failed":
         raise SolutionError(solution.message, solution)
     return solution
@@ -126,7 +132,7 @@ class _Run:
         if resume:
             self._exchange(State(resume.state))
             system.warnings += corrections_since(resume.revision, system.model, resume.time)
-        self._frame = take_frame(system)
+        self._final: Frame | None = None
 
     def _exchange(self, state: State) -> None:
         self._system.exchange(state)
@@ -187,7 +193,7 @@ class _Run:
             hourglass_ratio=self._health.hourglass_ratio,
             history=self._history.table(),
             grid=grid,
-            final=self._frame,
+            final=self._final or blank_frame(system),
             failed_welds=system.constraints.welds.failed if system.constraints.welds else 0,
             added_mass=system.scaling.added_by_part() if system.scaling else {},
             preload=system.settlement.relaxation if system.model.preload else None,
@@ -231,7 +237,7 @@ class _Run:
             if failure := self._health.element_failure():
                 # The forces of this step mean nothing, so only the shape that failed is kept.
                 system.nodal.force[:] = 0.0
-                self._keep_frame()
+                self._keep_frame(is_last=True)
                 if self._sequence and self._sequence.gives_way(failure):
                     return "completed", ""
                 return "failed", failure
@@ -259,18 +265,19 @@ class _Run:
         ):
             self._framed_at = time
             if is_last or self._recorder:
-                self._keep_frame()
+                self._keep_frame(is_last)
         return failure
 
-    def _keep_frame(self) -> None:
+    def _keep_frame(self, is_last: bool) -> None:
         system = self._system
         if not math.isfinite(
             system.energies.internal + system.energies.eroded + sum(each.sum() for each in system.nodal)
         ):
             return
-        # The last frame goes first, so that two are never held.
-        del self._frame
-        self._frame = frame = take_frame(system)
+        # No frame is held through the run, since it takes a sixth of the memory.
+        self._final = None
+        frame = take_frame(system)
+        self._final = frame if is_last else None
         fields = (frame.node_fields | frame.element_fields).values()
         if self._recorder and all(np.isfinite(field).all() for field in fields):
             self._recorder.frame(frame)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ..materials.concrete import Concrete
 from ..numerics.errors import InputError
 from ..numerics.jit import on_compile
+from ..numerics.memory import release_memory
 from .elements.group import STEP
 from .forces.contact_checks import initial_penetrations
 from .integration.health import limiting_element
@@ -30,7 +31,9 @@ def prepare(model: Model) -> tuple[System, History]:
     refuse_idle_prestress(system)
     if model.preload:
         refuse_unheld_weight(system)
-    return system, History(system)
+    history = History(system)
+    release_memory(system.structure.layout.rows)
+    return system, history
 
 
 def start(

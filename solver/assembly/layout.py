@@ -26,7 +26,7 @@ def _z_order(centres: Floats, spacing: float) -> Ints:
     code = np.zeros(len(centres), dtype=np.int64)
     for bit in range(int(cell.max()).bit_length()):
         code |= ((cell >> bit & 1) << np.arange(3 * bit, 3 * bit + 3)).sum(axis=1)
-    return np.argsort(code, kind="stable")
+    return np.argsort(code, kind="stable").astype(np.int32)
 
 
 def _chunk_starts(blocks: int, fewest: int) -> Ints:
@@ -76,13 +76,13 @@ class Layout:
         )
         first_visit = np.full(count, len(visits))
         np.minimum.at(first_visit, visits, np.arange(len(visits)))
-        self.node_of_row = np.argsort(first_visit, kind="stable")
-        self.node_row = np.argsort(self.node_of_row)
+        node_of_row = np.argsort(first_visit, kind="stable")
+        self.node_row = np.argsort(node_of_row)
 
         turns = np.zeros(count, dtype=np.bool_)
         for part, cells in zip(parts, mesh.cells, strict=True):
             turns[cells] |= has_spins(part)
-        turning = self.node_of_row[turns[self.node_of_row]]
+        turning = node_of_row[turns[node_of_row]]
         self.spin_row = np.full(count, -1)
         self.spin_row[turning] = count + np.arange(len(turning))
 
@@ -92,6 +92,10 @@ class Layout:
         self.rows += self.rows % 2
 
     @cached_property
+    def node_of_row(self) -> Ints:
+        return np.argsort(self.node_row)
+
+    @property
     def in_model_order(self) -> Ints:
         """The rows as a checkpoint lists them: the Model's nodes, then their spins, then the bodies."""
         bodies = [row + spin for row in self.body_row.values() for spin in (0, 1)]
@@ -99,8 +103,8 @@ class Layout:
 
     def model_rank(self, rows: Ints) -> Ints:
         """Where these rows stand in that list."""
-        rank = np.zeros(self.rows, dtype=np.int64)
-        rank[self.in_model_order] = np.arange(len(self.in_model_order))
+        rank, listed = np.zeros(self.rows, dtype=np.int64), self.in_model_order
+        rank[listed] = np.arange(len(listed))
         return rank[rows]
 
     def model_order(self, rows: Ints) -> Ints:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...numerics.arrays import Floats
+from ...numerics.arrays import Floats, slices
 from ...numerics.errors import InputError
 from ...numerics.lanes import WIDTH
 from ..elements.beam import gyration_squared, section_area
@@ -15,8 +15,6 @@ from ..mesh.indexed import Mesh, is_rigid, place_of
 from ..mesh.solid_shapes import by_corners, corner_shares
 from ..model.sections import Beam, Shell, Solid
 from .tetrahedra import ten_node_volumes, tetrahedron_warnings
-
-_BRICKS_AT_ONCE = 20_000
 
 
 @dataclass(frozen=True)
@@ -35,6 +33,10 @@ class Lumps:
     @property
     def mass(self) -> Floats:
         return self.density * (self.volume[:, None] * self.shares)
+
+    @property
+    def total_mass(self) -> float:
+        return self.density * float((self.volume * self.shares.sum(axis=1)).sum())
 
     @property
     def rotary(self) -> Floats:
@@ -118,11 +120,9 @@ def _measure_bricks(mesh: Mesh, index: int, warnings: list[str]) -> tuple[Floats
             place,
         )
     least = np.empty(len(cells))
-    for start in range(0, len(cells), _BRICKS_AT_ONCE):
-        corners = mesh.points[cells[start : start + _BRICKS_AT_ONCE]]
-        least[start : start + len(corners)] = np.min(
-            [jacobians(corners, corner) for corner in CORNERS], axis=0
-        )
+    for some in slices(len(cells)):
+        corners = mesh.points[cells[some]]
+        least[some] = np.min([jacobians(corners, corner) for corner in CORNERS], axis=0)
     if len(bad := np.flatnonzero(8 * least < -1e-6 * volume)):
         warnings.append(
             f"{place}: {len(bad)} of its bricks are folded at a corner, first element {ids[bad[0]]}. "

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...numerics.arrays import Floats, Ints, aligned_zeros
+from ...numerics.arrays import Flags, Floats, Indices, Ints, aligned_zeros
 from ...numerics.jit import inline, kernel, repeated, threaded
 from ...numerics.lanes import lane_count, packed, spread
 from ...numerics.state import State
@@ -97,10 +97,11 @@ class Momenta:
         self._parts, self._mass = len(shares), mass
         rest = np.setdiff1d(np.flatnonzero(mass), np.concatenate([share[0] for share in shares]))
         shares = shares + [(rest, np.zeros(len(rest)))] * bool(len(rest))
-        self._rows = np.concatenate([share[0] for share in shares])
-        # The second column marks the one entry of each row that counts its energy.
-        self._weights = np.column_stack([np.concatenate([share[1] for share in shares]), 0 * self._rows])
-        self._weights[np.unique(self._rows, return_index=True)[1], 1] = 1.0
+        self._rows = np.concatenate([share[0] for share in shares], dtype=np.int32)
+        self._weights = np.concatenate([share[1] for share in shares])
+        # One entry of each row counts its energy.
+        self._counts = np.zeros(len(self._rows), np.bool_)
+        self._counts[np.unique(self._rows, return_index=True)[1]] = True
         ends = np.cumsum([len(share[0]) for share in shares])
         starts = [
             np.arange(end - len(share[0]), end, _ROWS_IN_CHUNK)
@@ -111,7 +112,17 @@ class Momenta:
         self._sums, self._sum = np.zeros((len(self._start) - 1, 4)), repeated(_sum_momenta)
 
     def measure(self, nodal: Nodal, lag: float) -> tuple[float, Floats]:
-        self._sum(len(self._sums), nodal, lag, self._rows, self._weights, self._mass, self._start, self._sums)
+        self._sum(
+            len(self._sums),
+            nodal,
+            lag,
+            self._rows,
+            self._weights,
+            self._counts,
+            self._mass,
+            self._start,
+            self._sums,
+        )
         by_part = np.add.reduceat(self._sums, self._first_chunk)
         return float(by_part[:, 3].sum()), by_part[: self._parts, :3]
 
@@ -121,8 +132,9 @@ def _sum_momenta(
     chunk: int,
     nodal: Nodal,
     lag: float,
-    selected: Ints,
+    selected: Indices,
     weights: Floats,
+    counts: Flags,
     mass: Floats,
     start: Ints,
     sums: Floats,
@@ -130,7 +142,7 @@ def _sum_momenta(
     mean, energy = Vec(0.0, 0.0, 0.0), 0.0
     for entry in range(start[chunk], start[chunk + 1]):
         velocity = vec_at(nodal.velocity, selected[entry]) + acceleration(nodal, selected[entry]) * lag
-        mean += velocity * weights[entry, 0]
-        energy += 0.5 * weights[entry, 1] * mass[selected[entry]] * dot(velocity, velocity)
+        mean += velocity * weights[entry]
+        energy += 0.5 * counts[entry] * mass[selected[entry]] * dot(velocity, velocity)
     put_vec(sums, chunk, mean)
     sums[chunk, 3] = energy

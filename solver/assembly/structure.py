@@ -107,7 +107,7 @@ class Structure:
         return Body(row, nodes, spins, masses, whole)
 
     def part_mass(self, index: int) -> float:
-        return self._rigid_masses.get(index) or float(self.lumps[index].mass.sum())
+        return self._rigid_masses.get(index) or self.lumps[index].total_mass
 
     def mobility(self) -> Floats:
         """By row of a node, a bound on its acceleration under a unit force."""

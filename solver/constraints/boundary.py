@@ -58,7 +58,8 @@ def initial_velocities(structure: Structure, position: Floats) -> Floats:
             )
             velocity[nodes] += np.cross(item.spin, position[nodes] - centre)
         velocity[structure.rows(every, turning=True)] = item.spin
-        pieced = pieced.union(structure.owner[layout.node_row[every.nodes]].tolist()) - {-1, *targets.bodies}
+        owners = structure.owner[layout.node_row[every.nodes]]
+        pieced = pieced.union(owners[owners >= 0].tolist()) - {*targets.bodies}
     for key in pieced.difference(structure.body_of):
         _share_momentum(structure.bodies[key], position, velocity)
     return velocity
@@ -110,7 +111,7 @@ class Motions:
             if motion._is_plain()
         ]
         self.stage = stage
-        self._driver = np.full(fixed.shape, -1)
+        self._driver = np.full(fixed.shape, -1, np.int16 if len(self._motions) < 2**15 else np.int64)
         for index, (motion, curve) in enumerate(self._motions):
             self._claim(structure, fixed, index, motion, curve)
         self.driven = self._driver >= 0

@@ -11,7 +11,6 @@ from ...numerics.jit import inline, method
 from ...numerics.lanes import Lanes, Rows, any_lane, maximum, minimum, spread, sqrt, where
 from ...numerics.tensors import (
     Mat,
-    Sym,
     Vec,
     add_diagonal,
     apply,

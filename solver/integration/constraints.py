@@ -61,12 +61,15 @@ class Constraints:
     def set_initial_velocities(self, actions: Actions) -> list[str]:
         """Makes them agree with the constraints, and returns any warning. The forces must be clear."""
         nodal, structure, velocity = self._nodal, self._structure, self._nodal.velocity[:, :3]
-        velocity[:] = np.where(actions.fixed, 0.0, initial_velocities(structure, nodal.position[:, :3]))
+        velocity[:] = initial_velocities(structure, nodal.position[:, :3])
+        velocity[actions.fixed] = 0.0
         actions.motions.start(velocity, 1e-9 * structure.mesh.model.controls.end_time)
         self.launch_bodies()
         if self.equations:
             self.equations.start(actions.motions, 1e-9 * structure.mesh.model.controls.end_time)
             self.launch_bodies()
+        if not (self.welds or self.mpcs):
+            return []
         given = velocity.copy()
         if self.welds:
             self.welds.start(nodal)

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...numerics.arrays import Floats, aligned_zeros
+from ...numerics.arrays import Flags, Floats, aligned_zeros, slices
 from ...numerics.state import State
 from ..assembly.nodal import Nodal, gather_spares
 from ..assembly.structure import Structure
@@ -94,22 +94,34 @@ class MeshStep:
         guess = max(self._size, element_step)
         root, dt = np.sqrt(self._inverse_masses()), 0.5 * guess
         amplitude = _AMPLITUDE * np.ptp(self._structure.mesh.points, axis=0).max() / root.max()
-        velocity, force = aligned_zeros(len(root), 4), aligned_zeros(len(self._nodal.force), 4)
+        per_root = np.divide(1.0, root, out=np.zeros_like(root), where=root > 0)
 
-        def times_stiffness(vector: Floats) -> Floats:
-            np.multiply(vector, root * (amplitude / dt), out=velocity)
-            force[:] = 0.0
+        def add_image(vector: Floats, image: Floats) -> None:
+            """The two serve as velocities and forces meanwhile."""
+            velocity, force = vector[: len(root)], image[: len(root)]
+            velocity *= root * (amplitude / dt)
+            force *= per_root * -amplitude
             for twin in twins:
-                twin.add_forces(position, velocity, force, dt)
-            gather_spares(force, spare_owner)
-            return np.multiply(force[: len(root)], root * (-1.0 / amplitude), out=velocity)
+                twin.add_forces(position, velocity, image, dt)
+            gather_spares(image, spare_owner)
+            velocity *= per_root * (dt / amplitude)
+            force *= root * (-1.0 / amplitude)
 
-        start = np.random.default_rng(0).random(velocity.shape) - 0.5
-        start[:, 3] = 0.0
-        squared = (1.0 + _SAFETY) * largest_eigenvalue(times_stiffness, start, self._iterations)
+        squared = largest_eigenvalue(add_image, self._first_vector(root > 0), self._iterations) * (
+            1.0 + _SAFETY
+        )
         found = 2.0 / math.sqrt(squared) if 0.0 < squared < math.inf else element_step
         self._estimate = self._trust * min(found, found * found / guess, _MOST_GAIN * element_step)
         return max(twin.mark(self._estimate) for twin in twins)
+
+    def _first_vector(self, has_mass: Flags) -> Floats:
+        """With the spare rows of force."""
+        vector = aligned_zeros(len(self._nodal.force), 4)
+        own = np.random.default_rng(0).random(out=vector[: len(self._nodal.position)])
+        own -= 0.5
+        own *= has_mass
+        own[:, 3] = 0.0
+        return vector
 
     def _inverse_masses(self) -> Floats:
         """As a column. Supports, joints and rigid bodies only lower the frequency, so all nodes are free."""
@@ -124,24 +136,25 @@ class MeshStep:
         return 1.0 / np.where(mass > 0, mass, math.inf)[:, None]
 
 
-def largest_eigenvalue(times: Callable[[Floats], Floats], vector: Floats, iterations: int) -> float:
-    """Of a symmetric matrix, from below. It uses up the starting `vector`, and what `times` returns.
+def largest_eigenvalue(add_image: Callable[[Floats, Floats], None], vector: Floats, iterations: int) -> float:
+    """Of a symmetric matrix, from below. `add_image` adds its product with one array to another.
 
-    No long sum here goes through BLAS, whose threads would change its last bit.
+    It uses up the starting `vector`, and needs one more. No long sum here goes through BLAS, whose threads
+    would change its last bit.
     """
     vector /= math.sqrt(np.einsum("ij,ij", vector, vector))
-    earlier, diagonal, beside = np.zeros_like(vector), [], [0.0]
+    other, diagonal, beside = aligned_zeros(*vector.shape), [], [0.0]
     for _ in range(iterations):
-        image = times(vector)
-        diagonal.append(float(np.einsum("ij,ij", image, vector)))
-        earlier *= -beside[-1]
-        earlier += image
-        earlier -= np.multiply(vector, diagonal[-1], out=image)
-        beside.append(math.sqrt(np.einsum("ij,ij", earlier, earlier)))
+        add_image(vector, other)
+        diagonal.append(float(np.einsum("ij,ij", other, vector)))
+        for some in slices(len(vector)):
+            other[some] -= diagonal[-1] * vector[some]
+        beside.append(math.sqrt(np.einsum("ij,ij", other, other)))
         if not math.isfinite(beside[-1]):
             return math.inf
         if beside[-1] <= 1e-6 * max(diagonal):
             break
-        earlier /= beside[-1]
-        earlier, vector = vector, earlier
+        other *= 1.0 / beside[-1]
+        vector *= -beside[-1]
+        vector, other = other, vector
     return float(np.linalg.eigvalsh(np.diag(diagonal) + np.diag(beside[1:-1], -1))[-1])

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...contact.interface import apply_all
 from ...numerics.arrays import Floats, Ints
+from ...numerics.memory import release_memory
 from ...numerics.state import State
 from ..assembly.crack_control import tell_of_member
 from ..assembly.nodal import Nodal
@@ -60,6 +61,7 @@ class System:
         self.model, self.mesh, self.warnings = model, Mesh(model), _material_warnings(model)
         self.clock, self.energies, self.timer = Clock(), Energies(), PhaseTimer()
         self.structure = structure = Structure(self.mesh, self.warnings)
+        release_memory(structure.layout.rows)
         supports, loads = Supports(structure), make_loads(structure)
         # Cross-sections add rows of force, so they come before the nodal arrays.
         cut = bool(model.cross_sections)

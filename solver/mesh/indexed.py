@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ...contact.segments import face_labels
 from ...materials import Material, Null, Rigid
-from ...numerics.arrays import Floats, Ints
+from ...numerics.arrays import Floats, Ints, slices
 from ...numerics.curves import Curve
 from ...numerics.errors import InputError, suggest
 from ...numerics.parameters import Parameters
@@ -84,13 +84,17 @@ class Mesh:
                 "coordinates.",
                 place,
             )
-        self._by_id = np.argsort(self.node_ids)
+        self._by_id = None if (np.diff(self.node_ids) > 0).all() else np.argsort(self.node_ids)
 
     def _find(self, ids: Ints) -> Ints:
         """Indices of nodes, and −1 for ids that are not defined."""
-        slot = np.searchsorted(self.node_ids, ids, sorter=self._by_id).clip(max=len(self._by_id) - 1)
-        index = self._by_id[slot]
-        return np.where(self.node_ids[index] == ids, index, -1)
+        found, wanted = np.empty(ids.size, np.int64), ids.reshape(-1)
+        for some in slices(len(found)):
+            slot = np.searchsorted(self.node_ids, wanted[some], sorter=self._by_id)
+            slot = slot.clip(max=len(self.node_ids) - 1)
+            index = slot if self._by_id is None else self._by_id[slot]
+            found[some] = np.where(self.node_ids[index] == wanted[some], index, -1)
+        return found.reshape(ids.shape)
 
     def indices(self, ids: ArrayLike, owner: str, place: str) -> Ints:
         wanted = _whole_numbers(ids, f"the node ids of {owner}", place)

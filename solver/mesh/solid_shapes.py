@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...contact.segments import BRICK_FACES, face_labels, has_area
-from ...numerics.arrays import Floats, Ints
+from ...numerics.arrays import Floats, Ints, slices
 from ..model.sections import Section, Solid
 from . import ten_node
 
@@ -57,7 +57,10 @@ def _has_form(cells: Ints, form: tuple[int, ...]) -> np.ndarray:
 
 def count_corners(cells: Ints) -> Ints:
     """The number of distinct nodes in each row."""
-    return np.asarray(1 + (np.diff(np.sort(cells, axis=1), axis=1) > 0).sum(axis=1))
+    counts = np.empty(len(cells), np.int64)
+    for some in slices(len(cells)):
+        counts[some] = 1 + (np.diff(np.sort(cells[some], axis=1), axis=1) > 0).sum(axis=1)
+    return counts
 
 
 def as_bricks(cells: Ints) -> Ints:
@@ -66,8 +69,8 @@ def as_bricks(cells: Ints) -> Ints:
         return cells
     if cells.shape[1] < 8:
         return cells[:, AS_BRICK[cells.shape[1]]]
-    cells = cells.copy()
     collapsed = np.flatnonzero(count_corners(cells) < 8)
+    cells = cells.copy() if len(collapsed) else cells
     for form, order in _OTHER_FORMS.items():
         chosen = collapsed[_has_form(cells[collapsed], form)]
         cells[chosen] = cells[chosen][:, order]

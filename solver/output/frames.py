@@ -4,14 +4,13 @@ import re
 
 import numpy as np
 
+from ...numerics.arrays import slices
 from ...numerics.state import State
 from ..integration.system import System
 from ..results import Frame
 from .channels import nodes_now
 from .history import History
 
-# Turning a stress into the global axes takes 400 bytes of scratch.
-_ELEMENTS_AT_ONCE = 4096
 _CONTACT_FRAMES = 6
 
 
@@ -48,8 +47,20 @@ class ContactFrames:
         return self._taken > before
 
 
+def blank_frame(system: System) -> Frame:
+    """The mesh as it was drawn, for a run whose numbers have overflowed."""
+    with np.errstate(all="ignore"):
+        frame = take_frame(system)
+    for field in (frame.node_fields | frame.element_fields).values():
+        field[:] = 0.0
+    return Frame(0.0, frame.node_fields, frame.element_fields)
+
+
 def take_frame(system: System) -> Frame:
-    displacement, velocity = nodes_now(system, system.structure.layout.node_row)
+    rows = system.structure.layout.node_row
+    displacement, velocity = np.empty((len(rows), 3)), np.empty((len(rows), 3))
+    for some in slices(len(rows)):
+        displacement[some], velocity[some] = nodes_now(system, rows[some])
     ends = np.cumsum([0, *map(len, system.mesh.cells)])
     fields = {"stress": np.zeros((ends[-1], 6))}
     fields |= {name: np.zeros(ends[-1]) for name in ("plastic_strain", "damage", "axial_force", "eroded")}
@@ -58,14 +69,16 @@ def take_frame(system: System) -> Frame:
     for index, group in system.elements.groups.items():
         own = slice(ends[index], ends[index + 1])
         for name, values in group.fields().items():
-            fields.setdefault(name, np.zeros((ends[-1], *values.shape[1:])))[own] = values
-        for first in range(0, own.stop - own.start, _ELEMENTS_AT_ONCE):
-            some = slice(first, first + _ELEMENTS_AT_ONCE)
+            whole = fields.setdefault(name, np.zeros((ends[-1], *values.shape[1:])))
+            # Zeros that are never written take no memory.
+            if values.any():
+                whole[own] = values
+        for some in slices(own.stop - own.start):
             fields["stress"][own][some] = group.stress(system.nodal.position, some)
     at_nodes = {"displacement": displacement, "velocity": velocity}
     if system.impact.interfaces:
         force = np.zeros((system.structure.layout.rows, 3))
         for interface in system.impact.interfaces.values():
             interface.add_nodal_forces(force)
-        at_nodes["contact_force"] = force[system.structure.layout.node_row]
+        at_nodes["contact_force"] = force[rows]
     return Frame(system.clock.time, at_nodes, fields)

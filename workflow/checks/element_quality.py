@@ -9,7 +9,7 @@ from ...solver.mesh.solid_shapes import by_corners, count_corners
 
 # The usual limits of mesh checks, beyond which an element is counted as poor.
 MOST_ASPECT_RATIO, LEAST_JACOBIAN, MOST_WARP = 10.0, 0.3, 15.0
-_AT_ONCE = 50_000
+_AT_ONCE = 5_000
 # By the number of distinct nodes: each corner with its neighbours in right-handed order, and what the
 # regular element has for the determinant of the unit edges there.
 _BRICK = [
