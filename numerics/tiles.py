@@ -4,13 +4,13 @@ One long pass keeps more values than there are registers, and waits for every ro
 short one the processor starts the next batch while it waits.
 """
 
-import os
 from typing import Protocol, TypeVar
 
 from .jit import inline, native
 from .lanes import in_batches
 
-TILE_BLOCKS = int(os.environ.get("TB", 4))
+# With fewer the passes are too short to overlap. The records of more would not stay in the first cache.
+TILE_BLOCKS = 4
 
 
 class RecordClass(type):

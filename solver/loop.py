@@ -15,6 +15,7 @@ import numpy as np
 
 from ..numerics.errors import InputError, SolutionError
 from ..numerics.jit import on_compile
+from ..numerics.memory import release_memory
 from ..numerics.state import State
 from .carry_over import carry_over
 from .integration.health import STEPS_BETWEEN_CHECKS, Health
@@ -276,6 +277,7 @@ class _Run:
             return
         # No frame is held through the run, since it takes a sixth of the memory.
         self._final = None
+        release_memory(system.structure.layout.rows)
         frame = take_frame(system)
         self._final = frame if is_last else None
         fields = (frame.node_fields | frame.element_fields).values()

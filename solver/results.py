@@ -116,7 +116,6 @@ class Solution:
 
     Where the numbers have overflowed, `final` is the mesh as it was drawn.
 
-
     `added_mass` is what mass scaling added, by the part's name. `checks` has those of `penetration`,
     `penalty_energy`, `crossed_edges`, `step_collapse` and `added_mass` that apply. `sequel` is the solution
     of the model that `run` was given to follow this one.

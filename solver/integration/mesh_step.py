@@ -10,7 +10,10 @@ from collections.abc import Callable
 import numpy as np
 
 from ...numerics.arrays import Flags, Floats, aligned_zeros, slices
+from ...numerics.jit import kernel
+from ...numerics.memory import release_memory
 from ...numerics.state import State
+from ...numerics.tensors import put_vec, vec_at
 from ..assembly.nodal import Nodal, gather_spares
 from ..assembly.structure import Structure
 from ..elements.elastic_twin import ElasticTwin
@@ -88,24 +91,23 @@ class MeshStep:
 
     def _estimate_anew(self, element_step: float) -> float:
         """Returns how much stiffer than elastic the elements are already, by shock or compaction."""
+        release_memory(len(self._nodal.position))
         twins = [ElasticTwin(group) for group in self._groups.values()]
         position, spare_owner = self._nodal.position, self._structure.layout.spare_owner
         # A step h is stable if no eigenvalue of M⁻¹(K + 2C/h) exceeds 4/h². This is for a guess at h.
         guess = max(self._size, element_step)
         root, dt = np.sqrt(self._inverse_masses()), 0.5 * guess
         amplitude = _AMPLITUDE * np.ptp(self._structure.mesh.points, axis=0).max() / root.max()
-        per_root = np.divide(1.0, root, out=np.zeros_like(root), where=root > 0)
 
         def add_image(vector: Floats, image: Floats) -> None:
             """The two serve as velocities and forces meanwhile."""
-            velocity, force = vector[: len(root)], image[: len(root)]
-            velocity *= root * (amplitude / dt)
-            force *= per_root * -amplitude
+            _scale_rows(vector, root, 1, amplitude / dt)
+            _scale_rows(image, root, -1, -amplitude)
             for twin in twins:
-                twin.add_forces(position, velocity, image, dt)
+                twin.add_forces(position, vector, image, dt)
             gather_spares(image, spare_owner)
-            velocity *= per_root * (dt / amplitude)
-            force *= root * (-1.0 / amplitude)
+            _scale_rows(vector, root, -1, dt / amplitude)
+            _scale_rows(image, root, 1, -1.0 / amplitude)
 
         squared = largest_eigenvalue(add_image, self._first_vector(root > 0), self._iterations) * (
             1.0 + _SAFETY
@@ -134,6 +136,14 @@ class MeshStep:
                 own = np.bincount(rows.ravel(), (shares * group.get(MASS)[:, None]).ravel(), len(mass))
                 mass[rigid] += own[rigid]
         return 1.0 / np.where(mass > 0, mass, math.inf)[:, None]
+
+
+@kernel
+def _scale_rows(table: Floats, weights: Floats, power: int, factor: float) -> None:
+    """By a column of weights to the power 1 or −1. A row of no weight becomes zero."""
+    for row in range(len(weights)):
+        weight = weights[row, 0]
+        put_vec(table, row, vec_at(table, row) * (factor / weight if power < 0 < weight else factor * weight))
 
 
 def largest_eigenvalue(add_image: Callable[[Floats, Floats], None], vector: Floats, iterations: int) -> float:
