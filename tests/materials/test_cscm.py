@@ -4,7 +4,11 @@ import numpy as np
 import pytest
 
 from impactfe.materials import CSCM, LoadPath, drive
+from impactfe.materials.cscm_law import KAPPA
+from impactfe.materials.cscm_surface import Cap, is_well_inside, lode_angle, section
 from impactfe.numerics import InputError
+from impactfe.numerics.jit import kernel
+from impactfe.numerics.lanes import in_batches, rows, spread, where
 
 MPA = 1e6
 
@@ -213,3 +217,21 @@ def test_strengths_that_the_fits_miss_or_cannot_give():
     assert "fitted for 20 to 58 MPa, not 65" in concrete(65).warnings()[-1]
     with pytest.raises(InputError, match="A bare number is in Pa"):
         CSCM(density=2400, fc=42)
+
+
+@kernel
+def share_of_the_radius(surface, kappa, points):
+    for batch in range(in_batches(len(points))):
+        own, cap = rows(points, batch), Cap(spread(kappa), spread(surface.cap_start), spread(0.0))
+        radius = section(surface, cap, own[0], lode_angle(own[1]))[0]
+        own[1] = where(is_well_inside(surface, cap, own[0], own[2] * radius), own[2], 0.0)
+
+
+@pytest.mark.parametrize("fc", [12, 30, 60])
+def test_the_quick_test_for_an_elastic_step_passes_no_stress_that_yields(fc):
+    material, random = concrete(fc), np.random.default_rng(fc)
+    surface, kappa = material.constants().surface, material.initial_state()[KAPPA]
+    ranges = ((surface.apex, surface.cap_start), (-1, 1), (0, 2))
+    points = np.stack([random.uniform(*each, (4000, 8)) for each in ranges], axis=1)
+    share_of_the_radius(surface, kappa, points)
+    assert 0.6 < points[:, 1].max() < 1

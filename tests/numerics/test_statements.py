@@ -4,11 +4,11 @@ from impactfe.numerics.jit import kernel
 
 
 def shuffle(table, counts):
-    last = table[-1, -2]
+    last = earlier = table[-1, -2]
     for row in range(len(table)):
         if row:
-            table[row - 1, counts[-row]] += earlier  # noqa: F821
-        earlier = table[row, 0] * last  # noqa: F841
+            table[row - 1, counts[-row]] += earlier
+        earlier = table[row, 0] * last
         counts[row] = 1.7 + row % 2
     table[0][-1] = counts[0] / 2
     return last
