@@ -27,15 +27,15 @@ _COLLAPSE = 0.2
 # A round nose dents a patch that the beam's own elements cannot resolve. As shares of the nose's radius:
 # the size of the elements there, which is that of the fine mesh in the tests, and the radius of the patch.
 _DENT_ELEMENT, _DENT_RADIUS = 0.0926, 1 / 3
+# How many times as fine the mesh may be there. A plate's dent is the shallower, and its steel sets the step.
+_FINER_CONCRETE, _FINER_STEEL = 3.0, 2.0
 
 
 def make_case(parameters: Mapping[str, Any], experiment: Experiment | None, origin: str) -> Case:
     """`parameters` are those of DropHammer, with their defaults filled in."""
     p = SimpleNamespace(**parameters, origin=origin)
-    beam, size, dent = _beam(p), p.element_size, None
-    if p.nose_radius and not p.plate_width:
-        factor = min(max(size / (_DENT_ELEMENT * p.nose_radius), 1.0), 3.0)
-        dent = kit.Refinement(at=(p.offset, 0.0, p.depth), factor=factor, radius=_DENT_RADIUS * p.nose_radius)
+    beam, size = _beam(p), p.element_size
+    dent = None if p.plate_width else _dent(p, _FINER_CONCRETE)
 
     end_time, warnings = _end_time(beam, p.mass, p.velocity, GRAVITY * p.gravity)
     if dent and (finest := size / dent.factor) > 1.5 * _DENT_ELEMENT * p.nose_radius:
@@ -79,6 +79,16 @@ def make_case(parameters: Mapping[str, Any], experiment: Experiment | None, orig
     return Case(model, used, warnings, experiment, striker=f"part.{hammer.id}.vz")
 
 
+def _dent(p: SimpleNamespace, most: float) -> kit.Refinement | None:
+    if not p.nose_radius:
+        return None
+    return kit.Refinement(
+        at=(p.offset, 0.0, p.depth + p.plate_thickness),
+        factor=min(max(p.element_size / (_DENT_ELEMENT * p.nose_radius), 1.0), most),
+        radius=_DENT_RADIUS * p.nose_radius,
+    )
+
+
 def _assembly(p: SimpleNamespace, beam: ConcreteBeam, dent: kit.Refinement | None) -> kit.Assembly:
     size, shared, origin = p.element_size, p.bars == "shared", p.origin
     section = Solid(
@@ -91,7 +101,6 @@ def _assembly(p: SimpleNamespace, beam: ConcreteBeam, dent: kit.Refinement | Non
         section = section.model_copy(update={"erosion_step": None})
     members: dict[str, Any] = {"concrete": beam.member(size, dent, section, shared)}
     if p.plate_width:
-        # Steel as fine as a dent needs would cut the time step by three. Its dent is the shallower, too.
         members["plate"] = kit.Box(
             material="plate",
             size=(p.plate_width, p.plate_width, p.plate_thickness),
@@ -99,6 +108,7 @@ def _assembly(p: SimpleNamespace, beam: ConcreteBeam, dent: kit.Refinement | Non
             planes=kit.Planes(x=(0.0,), y=(0.0,), z=(0.0,)),
             section=Solid(integration="full"),
             joined=False,
+            refine=_dent(p, _FINER_STEEL),
             origin=origin,
         )
     bearings: dict[str, Any] = {
