@@ -1,15 +1,18 @@
 """What nearby bars do to a crack: their bond sets its spacing, and resists its closing."""
 
 from ..numerics.jit import inline
-from ..numerics.lanes import Lanes, Rows, maximum, minimum, where
+from ..numerics.lanes import Lanes, Rows, maximum, minimum, spread, where
 from ..numerics.tensors import Sym, Vec, dot, load_vec
 from .fracture_interlock import RETENTION, on_plane, shearing
 
 # Rows, after three vectors: each runs along a set of bars, and is as long as their surface per volume.
 # BONDED is 1 if they are bonded to this very element. GRIP is their pressure that holds its crack open.
-COVER, BONDED, GRIP, BAR_ROWS = range(9, 13)
+# OPENED is the crack's largest strain so far, and SLID the sum of those by which the bars have slid back.
+COVER, BONDED, GRIP, OPENED, SLID, BAR_ROWS = range(9, 15)
 # The mean bond stress between cracks, over ft (fib Model Code 2010).
 _BOND = 1.8
+# The share of it that friction keeps once the bars have slid to and fro, as in the law of bond slip.
+_WORN = 0.25
 
 
 @inline
@@ -46,9 +49,14 @@ def grip(
 
     The bond is rigid-plastic, as in the tension chord of Marti and others (1998). Its mean stress in the
     concrete is that at a quarter of the spacing. It acts through a spring, and ends as the crack shuts.
+    After one whole closing the bond is worn, until the crack opens wider.
     """
     crossing, stiffness = _crossing(bars, normal), 2.0 * RETENTION * shear_modulus
     sliding = ft * minimum((0.25 * _BOND) * crossing * minimum(_spacing(bars, crossing), longest), 0.5)
+    bars[OPENED] = maximum(bars[OPENED], where(ft > 0.0, opening, 0.0))
+    sliding *= where(bars[SLID] >= bars[OPENED], spread(_WORN), 1.0)
     pressed = minimum(bars[GRIP] - stiffness * on_plane(increment, normal)[0], stiffness * opening)
+    slid = bars[SLID] + maximum(pressed - sliding, 0.0) * (1.0 / stiffness)
+    bars[SLID] = minimum(slid, bars[OPENED])
     bars[GRIP] = maximum(minimum(pressed, sliding), 0.0)
     return shearing(normal, normal * (-0.5 * bars[GRIP]))

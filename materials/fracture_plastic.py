@@ -100,7 +100,7 @@ class FracturePlastic(Concrete):
             *("cracking", "kappa", "crushing", "rate", "damage", "crack_width", "plastic_strain"),
             *("principal_strain", *named("normal", VEC), "band", "widest", *named("slip", VEC)),
             *(*named("spring", VEC), *(row for own in "123" for row in named(f"bars.{own}", VEC))),
-            *("bars.cover", "bars.bonded", "bars.grip", "crush_band"),
+            *("bars.cover", "bars.bonded", "bars.grip", "bars.opened", "bars.slid", "crush_band"),
         ]
 
 

@@ -89,6 +89,14 @@ def test_bond_resists_the_closing_of_a_crack_and_is_gone_once_it_has_shut():
     assert abs(pulled((0.05,) * 3, (1, 1, 1), [0, 6e-3, 0], 0.04)[1][750]) < 0.01 * FT
 
 
+def test_bond_is_worn_to_a_quarter_by_closing_until_the_crack_opens_wider():
+    path = [0, 6e-3, 0, 6e-3, 0, 16e-3, 0]
+    stress = pulled((0.05,) * 3, (1, 1, 1), path, 0.12, bar=0.008)[1]
+    first, again, wider = (stress[round(len(stress) * leg / 6)] for leg in (1.5, 3.5, 5.3))
+    assert again == pytest.approx(first / 4, rel=0.1)
+    assert wider == pytest.approx(first, rel=0.1)
+
+
 @pytest.mark.parametrize("across", [1, 4])
 def test_a_prism_crushes_with_about_its_energy_on_any_mesh(across):
     """With each element as its own band, four across would take three times as much."""
