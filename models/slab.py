@@ -126,12 +126,15 @@ class Slab(Specimen):
             strikers={"striker": striker_of(p, (x, y, p.thickness), "-z", "slab")},
             origin=origin,
         )
-        # At the bars, since the cover can break away. The last two lie either side of a plug's rim.
+        # At mid-depth, since a scab flies off the soffit. The others lie either side of a plug's rim.
         low, inward = p.cover + p.bar / 2, -1.0 if x > 0 else 1.0
         rim = 0.4 * p.striker_width if p.nose == "flat" else 0.0
         beyond = min(p.striker_width / 2 + p.thickness / 2, p.length / 2)
-        places = {"deflection": (x, y, low), "struck_face": (x + inward * rim, y, p.thickness - low)}
-        places["surround"] = (x + inward * beyond, y, p.thickness - low)
+        places = {
+            "deflection": (x, y, p.thickness / 2),
+            "struck_face": (x + inward * rim, y, p.thickness - low),
+            "surround": (x + inward * beyond, y, p.thickness - low),
+        }
         gauges: dict[str, Any] = {
             name: Displacement(at=at, on="slab", direction="-z") for name, at in places.items()
         }
