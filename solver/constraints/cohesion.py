@@ -14,8 +14,8 @@ from ...numerics.state import State
 from ...numerics.tensors import Mat, Vec, add_vec, apply, apply_transpose, cross, dot, norm, put_vec, vec_at
 from ..assembly.nodal import Nodal
 from ..model.joints import Tie
+from .face_frames import face_axes, twist_face
 from .mpc_tables import MPCTable
-from .rigid_bodies import inverse_inertia
 
 # A secant through no opening would be endlessly stiff, so it starts this share of the full opening before.
 _HEAD_START = 0.1
@@ -84,13 +84,10 @@ def _constants(tie: Tie, strengths: Floats) -> Floats:
 @inline
 def _placed(t: _Table, links: MPCTable, position: Floats, i: int) -> tuple[Mat, Vec]:
     """The face's axes, and the way to the node from the point that it followed."""
-    along = vec_at(position, t.face[i, 2]) - vec_at(position, t.face[i, 0])
-    normal = cross(along, vec_at(position, t.face[i, 3]) - vec_at(position, t.face[i, 1]))
-    along, normal = along * (1.0 / max(norm(along), 1e-100)), normal * (1.0 / max(norm(normal), 1e-100))
     foot = Vec(0.0, 0.0, 0.0)
     for term in range(links.start[t.link[i]], links.start[t.link[i] + 1]):
         foot += vec_at(position, links.leader[term]) * links.weight[term]
-    return Mat(along, cross(normal, along), normal), vec_at(position, links.node[t.link[i]]) - foot
+    return face_axes(t.face, i, position), vec_at(position, links.node[t.link[i]]) - foot
 
 
 @inline
@@ -129,23 +126,6 @@ def _take_over(t: _Table, links: MPCTable, position: Floats) -> None:
             put_vec(t.vectors, 3 * i + 2, pull)
 
 
-@inline
-def _twist(t: _Table, nodal: Nodal, i: int, moment: Vec) -> None:
-    """Puts a couple on the corners of a face."""
-    middle, none = Vec(0.0, 0.0, 0.0), Vec(0.0, 0.0, 0.0)
-    for corner in range(4):
-        middle += vec_at(nodal.position, t.face[i, corner]) * 0.25
-    second = Mat(none, none, none)
-    for corner in range(4):
-        arm = vec_at(nodal.position, t.face[i, corner]) - middle
-        second = Mat(second.x + arm * arm.x, second.y + arm * arm.y, second.z + arm * arm.z)
-    spin = apply(inverse_inertia(second, 0.0), moment)
-    for corner in range(4):
-        add_vec(
-            nodal.force, t.face[i, corner], cross(spin, vec_at(nodal.position, t.face[i, corner]) - middle)
-        )
-
-
 @kernel
 def _pull(t: _Table, links: MPCTable, nodal: Nodal) -> float:
     """Returns the last step's work."""
@@ -166,5 +146,5 @@ def _pull(t: _Table, links: MPCTable, nodal: Nodal) -> float:
         add_vec(nodal.force, links.node[t.link[i]], -force)
         for term in range(links.start[t.link[i]], links.start[t.link[i] + 1]):
             add_vec(nodal.force, links.leader[term], force * links.weight[term])
-        _twist(t, nodal, i, cross(way, force))
+        twist_face(t.face, i, nodal, cross(way, force))
     return work

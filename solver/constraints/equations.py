@@ -139,6 +139,7 @@ class Equations:
         table = self.table
         for name, array in (("force", table.force), ("angle", table.angle), ("weight", table.weight)):
             state.array(name, array)
+        state.array("constant", table.constant)
         for name, array in (("forces", self._forces), ("impulses", self._impulses), ("missed", self._missed)):
             state.array(name, array)
 
@@ -197,6 +198,8 @@ def _aim(t: Table, nodal: Nodal, bodies: Bodies, i: int, speed: float, dt: float
     if kind == ROUND:
         put_vec(t.weight, 4 * i + 2, along)
         return float(radius * (math.sin(speed * dt) * per_step if dt > 0.0 else speed))
+    if t.constant[i] < 0.0:
+        t.constant[i] = radius
     put_vec(t.weight, 4 * i + 2, cross(along, axis))
     return float((t.constant[i] * math.cos(speed * dt) - radius) * per_step)
 
@@ -242,6 +245,9 @@ def _solve(
     for i in range(count):
         t.kept[i] = acts[t.item[i]]
         t.force[i] = _aim(t, nodal, bodies, i, speeds[t.item[i]], dt)
+        # The radius to keep is that at its birth.
+        if t.kind[i] == RADIUS and not t.kept[i]:
+            t.constant[i] = -1.0
         for term in range(4 * i, 4 * i + 4):
             row = t.rows[i, term - 4 * i]
             for axis in range(3):
@@ -329,8 +335,9 @@ def _book(
             continue
         t.angle[i] += t.gap[i]
         missed[item] = max(missed[item], abs(t.angle[i]))
-        # The force that keeps a radius is square to the node's path, but not to its last chord.
-        if item >= first_guide and t.kind[i] != RADIUS:
+        # The force that keeps a radius is square to the node's path, but not to its last chord. It works
+        # only at its birth, when it stops the node.
+        if item >= first_guide and (t.kind[i] != RADIUS or t.last[i] == 0.0):
             work += (
                 0.5 * last_dt * (t.force[i] + t.last[i]) * dot(weight, vec_at(nodal.velocity, t.rows[i, 2]))
             )

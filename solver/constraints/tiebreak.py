@@ -29,6 +29,12 @@ class _Breakable(NamedTuple):
     exponents: Floats
 
 
+def breakable_ties(ties: list[Tie], lists: list[MPCList]) -> list[tuple[Tie, MPCList]]:
+    return [
+        (tie, own) for tie, own in zip(ties, lists, strict=False) if any(tie._strengths()) and len(own.node)
+    ]
+
+
 class Tiebreak:
     def __init__(self, structure: Structure, lists: list[MPCList], links: MultiPointConstraints) -> None:
         """`lists` begins with the links of each of the Model's ties."""
@@ -36,9 +42,7 @@ class Tiebreak:
         places = {
             key: link for link, key in enumerate(zip(listed.node, listed.part, listed.element, strict=True))
         }
-        ties = [
-            pair for pair in zip(structure.mesh.model.ties, lists, strict=False) if any(pair[0]._strengths())
-        ]
+        ties = breakable_ties(structure.mesh.model.ties, lists)
         pieces = [
             _breakable(
                 structure,
@@ -77,6 +81,21 @@ def faces_within(mesh: Mesh, nodes: Ints) -> Ints:
     return faces[np.isin(faces, nodes).all(axis=1)]
 
 
+def node_strengths(mesh: Mesh, tie: Tie, nodes: Ints, among: Ints) -> Floats:
+    """As forces, in tension and in shear. Each node has its share of the faces `among` these nodes."""
+    points = mesh.points
+    areas = np.ones(len(nodes))
+    if tie.normal_stress or tie.shear_stress:
+        own = faces_within(mesh, among)
+        doubled = np.cross(points[own[:, 2]] - points[own[:, 0]], points[own[:, 3]] - points[own[:, 1]])
+        shares = corner_shares(own) * np.linalg.norm(doubled, axis=1)[:, None] / 2
+        areas = np.bincount(own.ravel(), shares.ravel(), len(points))[nodes].astype(np.float64)
+        if not areas.any():
+            raise InputError("its nodes make up no face, so give its strengths as forces.", place_of(tie))
+        areas[areas == 0] = areas[areas > 0].min()
+    return np.outer(areas, [strength or math.inf for strength in tie._strengths()])
+
+
 def _breakable(structure: Structure, tie: Tie, rows: Ints, links: list[int]) -> _Breakable:
     mesh, points, nodes = structure.mesh, structure.mesh.points, structure.layout.node_of_row[rows]
     faces = mesh.faces(tie.to, place_of(tie))
@@ -93,16 +112,7 @@ def _breakable(structure: Structure, tie: Tie, rows: Ints, links: list[int]) -> 
     behind = (away * area_vectors(points, faces)).sum(axis=1) < 0
     faces[behind] = faces[behind, ::-1]
 
-    areas = np.ones(len(nodes))
-    if tie.normal_stress or tie.shear_stress:
-        own = faces_within(mesh, nodes)
-        doubled = np.cross(points[own[:, 2]] - points[own[:, 0]], points[own[:, 3]] - points[own[:, 1]])
-        shares = corner_shares(own) * np.linalg.norm(doubled, axis=1)[:, None] / 2
-        areas = np.bincount(own.ravel(), shares.ravel(), len(points))[nodes].astype(np.float64)
-        if not areas.any():
-            raise InputError("its nodes make up no face, so give its strengths as forces.", place_of(tie))
-        areas[areas == 0] = areas[areas > 0].min()
-    strengths = np.outer(areas, [strength or math.inf for strength in tie._strengths()])
+    strengths = node_strengths(mesh, tie, nodes, nodes)
     return _Breakable(
         np.array(links), structure.layout.node_row[faces], strengths, np.tile(tie.exponents, (len(nodes), 1))
     )

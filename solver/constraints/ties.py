@@ -26,12 +26,12 @@ _LEAST_SHARE = 1e-3
 
 def tie_constraints(structure: Structure, warnings: list[str]) -> list[MPCList]:
     model = structure.mesh.model
-    shells = _shell_nodes(structure.mesh) if model.ties else np.empty((0, 3))
+    shells = shell_nodes(structure.mesh) if model.ties else np.empty((0, 3))
     links = [_tie(structure, tie, shells, warnings) for tie in model.ties]
     return links + [_embed(structure, item, warnings) for item in model.embedded]
 
 
-def _shell_nodes(mesh: Mesh) -> Floats:
+def shell_nodes(mesh: Mesh) -> Floats:
     """For each node, the normal of the thickest shell on it, as long as that is thick."""
     across = np.zeros((len(mesh.points), 3))
     for part, cells in zip(mesh.model.parts, mesh.cells, strict=True):
@@ -117,7 +117,10 @@ def _tie(structure: Structure, tie: Tie, shells: Floats, warnings: list[str]) ->
         reach, own = tie.gap + _NO_GAP * size, np.zeros(len(nodes))
     hosts = nearest_faces(points, faces, points[nodes], reach + own.max())
     found = hosts.distance <= reach[hosts.cell] + own
-    _report_strays(mesh, tie, nodes, found, f"find no face of {tie.to!r} within the gap", warnings)
+    if not tie.sticks:
+        _report_strays(mesh, tie, nodes, found, f"find no face of {tie.to!r} within the gap", warnings)
+    elif not found.any():
+        return MPCList._make([np.zeros(0, np.int64)] * 7 + [np.zeros(0)] * 2)
     nodes, (face, distance, weights) = nodes[found], (column[found] for column in hosts)
 
     corners, close = points[faces[face]], distance < _NO_GAP * size[face]

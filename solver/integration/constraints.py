@@ -13,9 +13,11 @@ from ..constraints.equations import Equations
 from ..constraints.mpc import MultiPointConstraints, Step
 from ..constraints.mpc_tables import joined
 from ..constraints.rigid_bodies import Bodies, launch, rotate_bodies
-from ..constraints.tiebreak import Tiebreak
+from ..constraints.sticking import Sticking
+from ..constraints.tiebreak import Tiebreak, breakable_ties
 from ..constraints.ties import tie_constraints
 from ..constraints.welds import Welds
+from ..forces.springs import Connector
 from .actions import Actions
 from .clock import Clock, Energies, PhaseTimer
 
@@ -27,19 +29,27 @@ class Constraints:
         """`held` marks the freedoms that are supported or driven in any stage."""
         self._structure, self._nodal, self.bodies = structure, nodal, bodies
         self.welds: Welds | None = None
-        lists = tie_constraints(structure, warnings)
+        lists, ties = tie_constraints(structure, warnings), structure.mesh.model.ties
+        # The springs that ties bring, by their names in a checkpoint.
+        self.springs: dict[str, Connector] = {
+            f"sticking.{number}": Sticking(structure, tie, own.node)
+            for number, (tie, own) in enumerate(zip(ties, lists, strict=False), 1)
+            if tie.sticks
+        }
         if structure.mesh.model.welds:
             bound = held.any(axis=1) | (structure.owner >= 0)
             for own in lists:
                 bound[own.node] = bound[own.leader] = True
             self.welds = Welds(structure, bound, np.zeros(len(bound), dtype=np.bool_))
             lists += [self.welds.links] * bool(len(self.welds.links.node))
-        self.mpcs = MultiPointConstraints(structure, joined(lists), held) if lists else None
+        has_links = any(len(own.node) for own in lists)
+        self.mpcs = MultiPointConstraints(structure, joined(lists), held) if has_links else None
         self.bond = BondSlip(structure, self.mpcs) if self.mpcs and self.mpcs.slides.any() else None
 
-        breaks = any(any(tie._strengths()) for tie in structure.mesh.model.ties)
+        breaks = breakable_ties(ties, lists)
         self._tiebreak = Tiebreak(structure, lists, self.mpcs) if self.mpcs and breaks else None
-        self.cohesion = self._tiebreak.cohesion if self._tiebreak else None
+        if self._tiebreak and self._tiebreak.cohesion:
+            self.springs["cohesion"] = self._tiebreak.cohesion
         items = items_of(structure.mesh.model)
         self.equations = Equations(structure, nodal, bodies, items) if items else None
 

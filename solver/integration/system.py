@@ -85,7 +85,7 @@ class System:
         self.easing = Easing(self.impact.interfaces if model.controls.stable_step == "mesh" else {})
         for stage in self.stages.values():
             stage.springs.update({"bond": self.constraints.bond} if self.constraints.bond else {})
-            stage.springs.update({"cohesion": self.constraints.cohesion} if self.constraints.cohesion else {})
+            stage.springs.update(self.constraints.springs)
         add_devices(structure, self.elements.groups, self.stages)
         if self.sections and self.constraints.mpcs:
             self.sections.find_cut_constraints(self.constraints.mpcs)

@@ -77,6 +77,7 @@ class Tie(Parameters):
     gap: Length | None = Field(default=None, ge=0, description="How far from a face a node may be")
     moments: bool = Field(default=True, description="Whether nodes of shells and beams turn with the face")
     partial: bool = Field(default=False, description="Whether nodes that find no face are only a warning")
+    sticks: bool = Field(default=False, description="Whether nodes that come to touch later are tied too")
     normal_stress: Stress | None = Field(default=None, gt=0, description="Tension at which a node comes free")
     shear_stress: Stress | None = Field(default=None, gt=0, description="Shear at which a node comes free")
     normal_force: Force | None = Field(default=None, gt=0, description="That tension, as a force on the node")
@@ -101,6 +102,8 @@ class Tie(Parameters):
             raise ValueError("its strengths are given both as stresses and as forces. Keep one kind")
         if self.opening and self.fracture_energies:
             raise ValueError("'opening' and 'fracture_energies' are both given. Keep one")
+        if self.sticks and self._softens():
+            raise ValueError("a tie that 'sticks' cannot soften. Remove one of the two")
         if self._softens() and not (self.normal_stress and self.shear_stress):
             raise ValueError("a tie that softens needs a 'normal_stress' and a 'shear_stress'. Add them")
         if not self.mixing or (self.mixing != 1 and not self.fracture_energies):

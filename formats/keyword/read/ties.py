@@ -76,9 +76,7 @@ def _strengths(draft: Draft, record: Record) -> dict[str, Any]:
             return found | _softening(record)
         if abs(record.option) not in (1, 2, 3):
             raise record.unsupported("option", "only options 1 to 3 and 6 to 11 are supported.")
-        if abs(record.option) != 2:
-            draft.deck.warn(record, "option", "nodes that come to touch later are not tied.")
-        found = {} if abs(record.option) == 1 else found
+        found = ({} if abs(record.option) == 1 else found) | {"sticks": abs(record.option) != 2}
     return {key: value for key, value in found.items() if value}
 
 

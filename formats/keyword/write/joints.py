@@ -82,12 +82,18 @@ def write_tie(writer: Writer, tie: Tie) -> None:
     if tie.normal_force or tie.shear_force:
         name = "CONTACT_TIEBREAK_NODES_ONLY"
         values |= {"nflf": normal, "sflf": shear} | spread("nen mes", tie.exponents)
+    if tie.sticks and (tie.normal_force or tie.shear_force):
+        writer.notes.append("A tie that breaks by forces does not stick to what it touches later.")
+    elif tie.sticks:
+        name = "CONTACT_AUTOMATIC_ONE_WAY_SURFACE_TO_SURFACE_TIEBREAK"
+        values["option"] = (3 if normal or shear else 1) * (-1 if tie.moments else 1)
+        writer.notes.append("The card of a tie that sticks brings a contact of its own, without friction.")
     if tie._softens():
         name = "CONTACT_AUTOMATIC_ONE_WAY_SURFACE_TO_SURFACE_TIEBREAK"
         values |= {"option": 8, "param": tie.opening} if tie.opening else {"option": 11, "param": tie.mixing}
         values |= spread("eraten erates", tie.fracture_energies or (0.0, 0.0))
         writer.notes.append("The card of a tie that softens brings a contact of its own, without friction.")
-    if "TIEBREAK" in name and tie.moments:
+    if "TIEBREAK" in name and tie.moments and values.get("option", 0) >= 0:
         writer.notes.append("A tie that can break passes no moments to the nodes of shells and beams.")
     if "nfls" in values and tie.exponents != (2, 2):
         writer.notes.append("A tie that breaks by stresses has the exponents 2.")

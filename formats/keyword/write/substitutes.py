@@ -97,7 +97,7 @@ _HELD: dict[type, str] = {
     stages.Preload: "",
     joints.RigidBody: "on part inertia",
     joints.Tie: "on to gap moments partial normal_stress shear_stress normal_force shear_force exponents "
-    "opening fracture_energies mixing",
+    "opening fracture_energies mixing sticks",
     joints.Embedded: "on within partial bond",
     joints.PointMass: "on mass shared",
     joints.SpotWelds: "nodes normal_strength shear_strength normal_exponent shear_exponent "

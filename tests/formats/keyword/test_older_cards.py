@@ -220,3 +220,26 @@ def test_the_oldest_contacts_meet_a_shells_mid_surface(tmp_path, cards, gap):
     cards += "*PART_MOVE\n2,0,0,-0.98\n"
     history = history_of(tmp_path, cube(cards + "*CONTROL_TIMESTEP\n0,0.05\n" + PLATE), end_time=1.2e-3)
     assert history["time"][np.argmax(history["contact.1.fz"] < -1)] == pytest.approx(gap / 20, abs=2e-5)
+
+
+@pytest.mark.parametrize(("card", "sticks"), [("1", True), ("3,1e12,1e12", True), ("3,1e3,1e3", False)])
+def test_a_tiebreak_sticks_to_what_it_comes_to_touch(tmp_path, card, sticks):
+    """A sheet of a tenth of the cube's mass strikes it at a slant."""
+    cards = f"*CONTACT_AUTOMATIC_SURFACE_TO_SURFACE_TIEBREAK\n2,1,3,3\n\n\n{card}\n*PART_MOVE\n2,0,0,-0.7\n"
+    cards += "*INITIAL_VELOCITY_GENERATION\n2,2,0,0.5,0,-110\n\n*DAMPING_PART_STIFFNESS\n1,0.2\n"
+    cards += "*DATABASE_HISTORY_NODE\n5,11\n*CONTROL_TIMESTEP\n0,0.5\n"
+    solution = solver.run(read(tmp_path, cube(cards + PLATE.replace("0.01", "0.1")), end_time=0.03).model)
+    history = solution.history
+    assert history["part.2.vz"][history["time"] < 2e-3] == pytest.approx(-110)
+    gap = 0.25 + history["node.11.uz"] - history["node.5.uz"]
+    assert (np.abs(gap[-500:]).max() < 0.05) == sticks
+    assert history["part.1.vz"] + 0.1 * history["part.2.vz"] == pytest.approx(-11)
+    assert solution.energy_error < 0.02
+
+
+def test_a_node_goes_round_at_the_radius_that_it_has_when_the_motion_is_born(tmp_path):
+    cards = "*NODE\n1,1,0,0\n*ELEMENT_MASS\n1,1,2\n*INITIAL_VELOCITY_NODE\n1,4\n*DATABASE_HISTORY_NODE\n1\n"
+    cards += f"*BOUNDARY_PRESCRIBED_MOTION_NODE\n1,11,0,2,{math.pi},0,0,0.5\n0,0\n"
+    solution = solver.run(read(tmp_path, cards + STEADY, end_time=1).model)
+    assert [solution.history[f"node.1.u{axis}"][-1] for axis in "xy"] == pytest.approx([-1, 3], abs=0.02)
+    assert solution.energy_error < 1e-3

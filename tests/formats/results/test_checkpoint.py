@@ -91,7 +91,15 @@ def softening():
     )
 
 
-@pytest.mark.parametrize("make", [linked, softening])
+def sticking():
+    """The weld flies to within the gap of the arm, and sticks."""
+    model = linked()
+    tie = solver.Tie(on="weld", to="arm", sticks=True, gap=0.795)
+    flight = solver.InitialVelocity(on="weld", velocity=(-80, 0, 0))
+    return dataclasses.replace(model, ties=[*model.ties, tie], initial_velocities=[flight])
+
+
+@pytest.mark.parametrize("make", [linked, softening, sticking])
 def test_joints_and_devices_resume_to_the_last_bit(tmp_path, make):
     whole = run(make(), saver=Saver(lambda each: each.steps % 17 == 0 and tmp_path / f"{each.steps}.h5", 0))
     assert "came free" in " ".join(whole.warnings)
