@@ -9,7 +9,7 @@ from ....numerics.arrays import Ints
 from ....solver.elements.beam import section_area
 from ....solver.mesh.shell_shapes import thicknesses
 from ....solver.model.joints import PointMass, SpotWelds
-from ....solver.model.sections import Shell
+from ....solver.model.sections import Shell, Solid
 from ..syntax.records import Record
 from .draft import Draft
 from .mesh import Entries
@@ -88,7 +88,7 @@ def _add_part_mass(draft: Draft, record: Record) -> None:
 
 def _add_section_mass(draft: Draft, record: Record) -> None:
     """MAREA on shells and NSM on beams."""
-    if (part := draft.parts.get(record.pid)) is None:
+    if (part := draft.parts.get(record.pid)) is None or isinstance(part.section, Solid):
         return
     card, section = draft.deck.find("section", record, "secid"), part.section
     if not (given := card.values.get("marea") or card.values.get("nsm")):
@@ -96,7 +96,7 @@ def _add_section_mass(draft: Draft, record: Record) -> None:
     if given < 0:
         raise card.error("marea" if isinstance(section, Shell) else "nsm", "it must not be negative.")
     volumes = draft.masses[part.id][1].reshape(len(part.element_ids), -1).sum(axis=1) / part.material.density
-    across = thicknesses(part, section) if isinstance(section, Shell) else section_area(section)  # type: ignore[arg-type]
+    across = thicknesses(part, section) if isinstance(section, Shell) else section_area(section)
     _spread(draft, card, [part.id], given * float((volumes / across).sum()))
 
 

@@ -93,7 +93,7 @@ def write_tie(writer: Writer, tie: Tie) -> None:
         values |= {"option": 8, "param": tie.opening} if tie.opening else {"option": 11, "param": tie.mixing}
         values |= spread("eraten erates", tie.fracture_energies or (0.0, 0.0))
         writer.notes.append("The card of a tie that softens brings a contact of its own, without friction.")
-    if "TIEBREAK" in name and tie.moments and values.get("option", 0) >= 0:
+    if "TIEBREAK" in name and tie.moments and not tie.sticks:
         writer.notes.append("A tie that can break passes no moments to the nodes of shells and beams.")
     if "nfls" in values and tie.exponents != (2, 2):
         writer.notes.append("A tie that breaks by stresses has the exponents 2.")
