@@ -172,9 +172,9 @@ def subcycling() -> None:
 
     whole, plain = (models.Pier(half=True, subcycle=choice).build().model for choice in (True, False))
     barge = models.Barge(half=True, velocity=2, mesh="medium", afloat=True).build().model
-    both, one_step, afloat, ashore = best(*map(timer, (whole, plain, barge, problems.pier_alone(whole))))
+    both, unasked, afloat, ashore = best(*map(timer, (whole, plain, barge, problems.pier_alone(whole))))
     print(f"subcycling: {both / (afloat + ashore):.2f} times the cost of barge and pier apart", end="")
-    print(f", and {one_step / (afloat + ashore):.2f} without it")
+    print(f", and {unasked / (afloat + ashore):.2f} where the solver decides")
 
 
 def start() -> None:

@@ -1,7 +1,8 @@
 """Processor time to the answer beside commit 2a3e208, on one thread, compiled for AVX2.
 
-It unpacks that commit from this repository's history. Both run the keyword deck that it exports, in turns,
-after a short run that compiles their kernels. The best time of each is used.
+It unpacks that commit from this repository's history. Both run the keyword deck that it exports, after a
+short run that compiles their kernels. They take turns of a fifth of a second, the one that is behind going
+next, so both meet the same load on the machine. Of several rounds, that with the median ratio is given.
 """
 
 import argparse
@@ -20,12 +21,12 @@ BASELINE = "2a3e208"
 HERE = Path(__file__).resolve().parent
 AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx,+avx2,+fma"}
 # The source, its settings, its end time, and the earlier one of --short.
-PROBLEMS: dict[str, tuple[str, dict[str, str], float | None, float]] = {
+PROBLEMS: dict[str, tuple[str, dict[str, str], float | None, float | None]] = {
     "block": ("block", {}, 80e-6, 80e-6),
     "plate": ("plate", {}, 100e-6, 100e-6),
-    "barge": ("barge", {}, None, 0.06),
-    "hammer": ("drop-hammer", {"concrete": "cscm"}, None, 2.5e-3),
-    "pier": ("pier", {"concrete": "cscm", "mesh": "medium", "half": "true"}, None, 0.02),
+    "barge": ("barge", {}, None, 0.1),
+    "hammer": ("drop-hammer", {"concrete": "cscm"}, None, None),
+    "pier": ("pier", {"concrete": "cscm", "mesh": "medium", "half": "true"}, None, 0.25),
 }
 
 
@@ -58,16 +59,26 @@ def start(folder: Path, env: dict[str, str]) -> tuple[Program, Program]:
     return Program(copy, env | {"PYTHONPATH": str(folder)}), Program(server, env)
 
 
+def in_turns(
+    deck: str, programs: tuple[Program, Program], steps: int | None = None
+) -> list[dict[str, float]]:
+    answers = [program.ask("run", deck, steps) for program in programs]
+    while waiting := [(own["reached"], index) for index, own in enumerate(answers) if "reached" in own]:
+        behind = min(waiting)[1]
+        answers[behind] = programs[behind].ask()
+    return answers
+
+
 def compiling(deck: str, programs: tuple[Program, Program]) -> None:
-    old, new = (each.ask("run", deck, 40)["whole"] - each.ask("run", deck, 40)["whole"] for each in programs)
+    first, second = (in_turns(deck, programs, 40) for _ in range(2))
+    old, new = (cold["whole"] - warm["whole"] for cold, warm in zip(first, second, strict=True))
     print(f"compiling: {new:.1f} s against {old:.1f}, {new / old:.0%} of the time", flush=True)
 
 
 def compare(name: str, deck: str, programs: tuple[Program, Program], repeats: int) -> None:
-    for program in programs:
-        program.ask("run", deck, 40)
-    rounds = [[program.ask("run", deck, None) for program in programs] for _ in range(repeats)]
-    old, new = ({key: min(run[key] for run in runs) for key in runs[0]} for runs in zip(*rounds, strict=True))
+    in_turns(deck, programs, 40)
+    rounds = [in_turns(deck, programs) for _ in range(repeats)]
+    old, new = sorted(rounds, key=lambda pair: pair[0]["loop"] / pair[1]["loop"])[(repeats - 1) // 2]
     print(
         f"{name}: {old['loop'] / new['loop']:.2f} times as fast, "
         f"{new['loop']:.2f} s against {old['loop']:.2f}; "
@@ -83,7 +94,7 @@ def main() -> None:
         "problems", nargs="*", help=f"Decks, or some of: {', '.join(PROBLEMS)}. By default those"
     )
     parser.add_argument("--repeats", type=int, default=3)
-    parser.add_argument("--short", action="store_true", help="Runs only the start of barge, hammer and pier")
+    parser.add_argument("--short", action="store_true", help="Runs only the start of barge and pier")
     parser.add_argument("--compiling", action="store_true", help="Starts from no kernels, and times them too")
     parser.add_argument("--folder", type=Path, help="Keeps the baseline and its compiled kernels here")
     options = parser.parse_args()

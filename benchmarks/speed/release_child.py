@@ -20,6 +20,12 @@ def _timed_solve(*arguments: Any) -> Any:
     return solution
 
 
+def _wait_for_turn(run: Any, _: Any) -> None:
+    """Stands for the report of progress, which comes five times a second."""
+    print(json.dumps({"reached": getattr(run._system, "clock", run._system).time}), flush=True)
+    sys.stdin.readline()
+
+
 def export(source: str, deck: str, settings: dict[str, Any], end_time: float | None) -> None:
     import problems
 
@@ -39,6 +45,7 @@ def run(deck: str, max_steps: int | None) -> dict[str, float]:
 
 if __name__ == "__main__":
     loop._Run.solve = _timed_solve  # type: ignore[method-assign]
+    loop._Run._report = _wait_for_turn  # type: ignore[method-assign,assignment]
     for line in sys.stdin:
         name, *arguments = json.loads(line)
         print(json.dumps({"export": export, "run": run}[name](*arguments)), flush=True)
