@@ -72,8 +72,8 @@ class SelectiveMass:
         self._cells: dict[int, tuple[Ints, Floats]] = {}
         self.may: dict[int, Flags] = {}
         for index, placement in layout.placements.items():
-            self.may[index] = (index in parts) & ~bound[layout.rows_of(structure.mesh, index)].any(axis=1)
-            self.may[index] = self.may[index][placement.order]
+            is_bound = bound[layout.rows_of(structure.mesh, index)[placement.order]].any(axis=1)
+            self.may[index] = np.asarray((index in parts) & ~is_bound)
             mass, cells = structure.lumps[index].mass[placement.order], structure.mesh.cells[index]
             self._cells[index] = layout.node_row[cells[placement.order]], mass / mass.sum(axis=1)[:, None]
         self.extra = {index: np.zeros(len(may)) for index, may in self.may.items()}
@@ -94,7 +94,8 @@ class SelectiveMass:
             shares.append(own[chosen].ravel())
             masses.append(self.extra[index][chosen])
             counts.append(np.full(len(chosen), cells.shape[1]))
-        row, share, mass, count = map(np.concatenate, (rows, shares, masses, counts))
+        row, share = np.concatenate(rows), np.concatenate(shares)
+        mass, count = np.concatenate(masses), np.concatenate(counts)
         element, order = np.repeat(np.arange(len(count)), count), np.argsort(row, kind="stable")
         around = np.bincount(row, minlength=len(self._inertia))
         self._inertia[around == 0] = 0.0

@@ -38,7 +38,7 @@ def rewarding_parts(
     sections: CrossSections | None,
     mesh_step: Callable[[], float],
 ) -> list[int]:
-    """The groups must have their first stable steps. `driven` marks the rows with a prescribed motion."""
+    """The groups must have their first stable steps. `driven` marks the freedoms with a prescribed motion."""
     model = structure.mesh.model
     # All of these read or change the forces at every step.
     if model.stages or model.gauges or model.prestress or constraints.has_tiebreak or len(groups) < 2:
@@ -86,4 +86,4 @@ def _barred_rows(structure: Structure, constraints: Constraints, driven: Flags) 
         barred[constraints.equations.rows] = True
     if constraints.welds:
         barred[structure.layout.node_row[constraints.welds.ends]] = True
-    return np.asarray(barred | driven | (structure.owner >= 0))
+    return np.asarray(barred | driven.any(axis=1) | (structure.owner >= 0))

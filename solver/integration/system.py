@@ -300,7 +300,7 @@ class System:
             structure,
             groups,
             self.constraints,
-            supports.motions["impact"].driven.any(axis=1),
+            supports.motions["impact"].driven,
             self.sections,
             lambda: MeshStep(structure, self.nodal, groups).find(0, self._least_step(), 0.0),
         )
