@@ -18,8 +18,9 @@ from ..results import LIMITS
 from .selective_mass import SelectiveMass
 
 # An element that shrinks is given this much more step than it lacks, so that it need not come back at once.
-# Selective mass costs more to change, and less to have.
-_MARGIN, _SELECTIVE_MARGIN = 1.002, 1.03
+_MARGIN = 1.002
+# Selective mass costs more to change, and less to have. So all that are this near get the margin at once.
+_NEAR, _SELECTIVE_MARGIN = 1.05, 1.08
 # Of a part's mass, or the model's.
 _WORRYING_SHARE = LIMITS["added_mass"]
 
@@ -162,17 +163,18 @@ def _scale(
 ) -> tuple[float, float, int]:
     """Returns the ordinary mass that it adds, the energy that comes with it, and how many get selective."""
     state, added, energy, selected = blocks.state, 0.0, 0.0, 0
+    near = least * (1.0 if is_first or not len(elements.extra) else _NEAR)
     for chunk in range(len(blocks.tally)):
-        if blocks.tally[chunk, LEAST_STEP] >= least:
+        if blocks.tally[chunk, LEAST_STEP] >= near:
             continue
-        blocks.tally[chunk, LEAST_STEP] = least
+        blocks.tally[chunk, LEAST_STEP] = max(blocks.tally[chunk, LEAST_STEP], least)
         for batch in batches(blocks, chunk):
-            if not any_lane(rows(state, batch)[STEP] < least):
+            if not any_lane(rows(state, batch)[STEP] < near):
                 continue
             for element in range(batch * lane_count(), (batch + 1) * lane_count()):
                 block, lane = element // WIDTH, element % WIDTH
                 step, mass = state[block, STEP, lane], state[block, MASS, lane]
-                if step >= least:
+                if step >= near or (step >= least and not elements.selective[element]):
                     continue
                 # Erosion goes by the step that the element would have with its true mass.
                 inertia = _inertia_for(step, elements.damping_time) / mass

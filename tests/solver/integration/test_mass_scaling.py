@@ -114,7 +114,7 @@ def test_selective_mass_lengthens_the_step_and_leaves_a_body_as_light_as_it_was(
     pull = NodalLoad(on=(1,), force=(100, 200, 300))
     plain = model(specimen(kind), 0.01, gravity=Gravity(acceleration=(0, 0, -10)), loads=[pull])
     solution, diagnosis = run(selective(plain, 5, ("it",))), check(plain)
-    assert solution.steps == pytest.approx(diagnosis.steps / 5, rel=0.04)
+    assert solution.steps == pytest.approx(diagnosis.steps / 5, rel=0.08)
     assert solution.added_mass == {}
     speeds = [solution.history[f"part.1.v{axis}"][-1] for axis in "xyz"]
     assert speeds == pytest.approx(0.01 * (np.array(pull.force) / diagnosis.mass - (0, 0, 10)))
