@@ -15,7 +15,7 @@ _LAWS = ("MAT_PLASTIC_KINEMATIC", "MAT_POWER_LAW_PLASTICITY", "MAT_PIECEWISE_LIN
 # Shells whose moduli are within this factor share the least of them.
 _ALIKE = 1.1
 # The keys that name parts.
-_NAMING = ("on", "to", "first", "second", "against", "parts", "nodes")
+_NAMING = ("on", "to", "first", "second", "against", "parts", "nodes", "selective_parts")
 
 
 def with_softer_shells(draft: Draft, model: Model) -> Model:

@@ -243,3 +243,13 @@ def test_a_node_goes_round_at_the_radius_that_it_has_when_the_motion_is_born(tmp
     solution = solver.run(read(tmp_path, cards + STEADY, end_time=1).model)
     assert [solution.history[f"node.1.u{axis}"][-1] for axis in "xy"] == pytest.approx([-1, 3], abs=0.02)
     assert solution.energy_error < 1e-3
+
+
+def test_dtmin_removes_a_warped_brick_whose_hourglass_dashpot_takes_the_step_down(tmp_path):
+    """Two opposite corners of its top are pushed through its bottom."""
+    cards = "*CONTROL_TIMESTEP\n0,0.9,0,0,0,0,1\n*CONTROL_HOURGLASS\n1,0.15\n*BOUNDARY_SPC_SET\n1,0,1,1,1\n"
+    cards += "*BOUNDARY_SPC_SET\n2,0,1,1,1\n*BOUNDARY_PRESCRIBED_MOTION_NODE\n5,3,0,2,-99\n7,3,0,2,-99\n"
+    text = cube(cards + ENDS + STEADY).replace("TERMINATION\n1e-3", "TERMINATION\n0.02,0,0.3")
+    solution = solver.run(read(tmp_path, text).model)
+    assert solution.history["mass.eroded"][-1] == pytest.approx(7850)
+    assert solution.checks["step_collapse"] < 5

@@ -20,13 +20,13 @@ def test_what_cannot_act_is_a_warning(tmp_path, cards, warning):
     assert warning in " ".join(read(tmp_path, cube(cards)).warnings)
 
 
-def test_selective_mass_scaling_adds_no_mass_and_says_so(tmp_path):
+def test_imscl_asks_for_selective_mass_scaling(tmp_path):
     plain, selective = (
         read(tmp_path, cube(f"*CONTROL_TIMESTEP\n0,0.9,0,0,-1e-3\n0,0,{n}\n")) for n in (0, 1)
     )
     assert plain.model.controls.target_step == pytest.approx(9e-4)
-    assert selective.model.controls.target_step is None
-    assert "no mass is added" in " ".join(selective.warnings)
+    assert selective.model.controls.target_step == pytest.approx(9e-4)
+    assert [own.model.controls.selective_parts for own in (plain, selective)] == [(), ("cube",)]
 
 
 def test_a_mass_that_follows_a_curve_is_refused(tmp_path):

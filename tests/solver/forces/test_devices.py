@@ -240,6 +240,6 @@ def test_eulers_angles_store_the_energy_of_where_the_body_is():
     moved = np.array([[history[f"node.{node}.u{axis}"] for axis in XYZ] for node in corners]).T
     turns = Rotation.from_matrix(np.eye(3) + moved[:, :, 1:] - moved[:, :, :1])
     angles = (turns * Rotation.from_euler("XYZ", start)).as_euler("XYZ")
-    stored = (angles**2 - np.square(start)) @ springs / 2
+    stored = angles**2 @ springs / 2
     assert history["energy.internal"] == pytest.approx(stored, abs=0.002 * stored.max())
     assert solution.energy_error < 0.002
