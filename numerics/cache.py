@@ -72,6 +72,11 @@ def _digest(*parts: Any) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:20]
 
 
+@functools.cache
+def _source_digest(module: str) -> str:
+    return hashlib.sha256(_source(module).encode()).hexdigest()
+
+
 def _require(owner: Any, *names: str) -> None:
     """The cache rests on private parts of Numba. AttributeError says that one has gone."""
     for name in names:
@@ -92,7 +97,7 @@ class KernelCache(caching.FunctionCache):
         self._cache_file = caching.IndexDataCacheFile(
             cache_path=self._cache_path,
             filename_base=f"{self._py_func.__module__}.{self._py_func.__name__}-{variant}",
-            source_stamp=_digest([_source(module) for module in sorted(modules)]),
+            source_stamp=_digest([_source_digest(module) for module in sorted(modules)]),
         )
 
     def _index_key(self, signature: Any, codegen: Any) -> str:

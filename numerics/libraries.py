@@ -25,11 +25,15 @@ def _link(module: Any, libraries: Iterable[Any]) -> None:
 
 class _Library(codegen.JITCodeLibrary):
     def _optimize_functions(self, module: Any) -> None:
+        """Nothing is optimised before the kernel is whole."""
         module.data_layout = self._codegen._data_layout
 
 
 class Fragment(_Library):
     """Code that can be linked into a kernel, and cannot be run by itself."""
+
+    # Numba's description of its function, if that cannot raise.
+    infallible: Any = None
 
     def finalize(self) -> None:
         self._finalized = True

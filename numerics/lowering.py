@@ -427,6 +427,15 @@ def _scatter_add(context: Any, builder: Any, call: Any, values: Any) -> Any:
     return context.get_dummy_value()
 
 
+@define(
+    tensors.node_at, lambda nodal, _: LANES if _holds_doubles(nodal) else None, (types.Array, types.Integer)
+)
+def _node_at(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    first = builder.bitcast(item_address(context, builder, call.args[:1], values[:1]), _NODE.as_pointer())
+    node = builder.load(builder.gep(first, [values[1]]), align=8)
+    return _shuffle(builder, node, ir.Constant(_NODE, None), range(LANE_COUNT))
+
+
 def _components(context: Any, builder: Any, call: Any, values: Any) -> list[Any]:
     return [
         item_address(context, builder, (*call.args[:2], types.int64), (*values[:2], _INT64(i)))

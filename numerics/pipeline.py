@@ -1,7 +1,8 @@
 """Numba's compiler without the work that plain arithmetic does not need. This rests on its private parts."""
 
 import gc
-from types import BuiltinFunctionType, CodeType
+import operator
+from types import CodeType
 from typing import Any, ClassVar
 
 from numba.core import compiler, typed_passes, untyped_passes
@@ -9,8 +10,6 @@ from numba.core.compiler_machinery import PassManager, register_pass
 
 from .libraries import Fragment, KernelLibrary
 from .statements import Statements
-
-_OPERATIONS = (BuiltinFunctionType, type)
 
 
 class _Typing:
@@ -25,8 +24,10 @@ class _Typing:
         return getattr(self._context, name)
 
     def resolve_function_type(self, function: Any, arguments: Any, keywords: Any) -> Any:
+        own = getattr(function, "typing_key", function)
+        is_operator = getattr(own, "__module__", None) == operator.add.__module__
         # What a compiled function resolves to depends on its caller's flags too.
-        if keywords or not isinstance(getattr(function, "typing_key", function), _OPERATIONS):
+        if keywords or not (is_operator or isinstance(own, type)):
             return self._context.resolve_function_type(function, arguments, keywords)
         key = (function, *arguments)
         if (found := self._known.get(key)) is None:

@@ -8,7 +8,7 @@ import operator
 from collections import Counter
 from typing import Any
 
-from numba.core import analysis, cgutils, datamodel, ir, lowering, types
+from numba.core import analysis, callconv, cgutils, datamodel, ir, lowering, types
 from numba.core.datamodel import models
 
 from .lowering import LaneType, TensorType, item_address
@@ -65,6 +65,37 @@ class Statements(lowering.Lower):
                     del home[name]
         self._singly_assigned_vars = home.keys() - analysis.must_use_alloca(blocks)
         self._blk_local_varmap: dict[str, Any] = {}
+
+    def lower_inst(self, statement: Any) -> None:
+        """Numba would first put each into words, for its debugger."""
+        if isinstance(statement, ir.Assign):
+            name = statement.target.name
+            self.storevar(self.lower_assign(self.typeof(name), statement), name)
+        else:
+            super().lower_inst(statement)
+
+    def post_lower(self) -> None:
+        super().post_lower()
+        ends = [block.terminator for block in self.function.blocks if block.is_terminated]
+        codes = {getattr(end.return_value, "constant", None) for end in ends if end.opname == "ret"}
+        if codes <= {callconv.RETCODE_OK.constant, callconv.RETCODE_NONE.constant}:
+            self.library.infallible = self.fndesc
+
+    def _lower_call_normal(self, function: Any, expression: Any, call: Any) -> Any:
+        """A formula that cannot raise needs no check of how it ended."""
+        builder, found = self.builder, self.context.get_function(function, call)
+        arguments = self.fold_call_args(function, call, expression.args, expression.vararg, expression.kws)
+        arguments = [self.loadvar(expression.func.name), *arguments] if call.recvr else arguments
+        libraries = getattr(found, "libs", ())
+        own = getattr(libraries[0], "infallible", None) if libraries else None
+        if own is None or isinstance(call.return_type, types.Optional):
+            return found(builder, arguments, self.loc)
+        self.context.add_linking_libs(libraries)
+        callee = self.context.declare_function(self.module, own)
+        result, error = cgutils.alloca_once(builder, callee.args[0].type.pointee), callee.args[1].type
+        packed = self.context.get_arg_packer(own.argtypes).as_arguments(builder, arguments)
+        builder.call(callee, [result, error(None), *packed])
+        return self.context.get_returned_value(builder, call.return_type, builder.load(result))
 
     def _value(self, variable: Any, kind: Any) -> Any:
         return self.context.cast(self.builder, self.loadvar(variable.name), self.typeof(variable.name), kind)

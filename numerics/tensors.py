@@ -79,6 +79,12 @@ def scatter_four(nodal: Floats, nodes: Indices, batch: int, corner: int, value: 
 
 
 @native
+def node_at(nodal: Floats, row: int) -> Lanes:
+    """The four doubles of one node, in the first lanes."""
+    raise NotImplementedError
+
+
+@native
 def vec_at(array: Floats, row: int) -> Vec:
     """The first three columns of a row, which may not count from the end."""
     raise NotImplementedError

@@ -1,4 +1,4 @@
-"""Teaches Numba the tiles, whose records are rows of lanes as an element's state is."""
+"""Teaches Numba the tiles, whose records are lanes one after another."""
 
 import functools
 import operator
@@ -17,6 +17,7 @@ from .processor import LANE_COUNT
 
 _DOUBLES, _INTEGERS = (ir.VectorType(each, LANE_COUNT) for each in (ir.DoubleType(), ir.IntType(64)))
 _INDEX, _BATCHES_IN_BLOCK = ir.IntType(64), WIDTH // LANE_COUNT
+_BATCHES = tiles.TILE_BLOCKS * _BATCHES_IN_BLOCK
 _VEC = TensorType("Vec", LANES)
 _VALUES = {
     lanes.Lanes: LANES,
@@ -70,7 +71,7 @@ def _fields(owner: type) -> tuple[dict[str, tuple[int, Any]], int]:
     for name, hint in get_type_hints(owner, include_extras=True).items():
         count = getattr(hint, "__metadata__", [0])[0]
         found[name] = row, ROWS if count else _VALUES.get(hint) or _RecordType(hint)
-        row += count or _rows(found[name][1])
+        row += count * _BATCHES_IN_BLOCK or _rows(found[name][1])
     return found, row
 
 
@@ -85,27 +86,25 @@ def _rows(kind: Any) -> int:
 
 
 def _on(builder: Any, address: Any, rows: int) -> Any:
-    return builder.gep(address, [_INDEX(rows * _BATCHES_IN_BLOCK)], inbounds=True)
+    return builder.gep(address, [_INDEX(rows)], inbounds=True)
 
 
 def _reserve(builder: Any, rows: int) -> Any:
     with builder.goto_entry_block():
-        memory = builder.alloca(ir.ArrayType(_DOUBLES, rows * _BATCHES_IN_BLOCK))
+        memory = builder.alloca(ir.ArrayType(_DOUBLES, rows))
         memory.align = 8 * WIDTH
     return builder.bitcast(memory, _DOUBLES.as_pointer())
 
 
 @define(tiles.new_tile, lambda kind: _TileType(kind.owner), (_ClassType,))
 def _new_tile(context: Any, builder: Any, call: Any, values: Any) -> Any:
-    return _reserve(builder, tiles.TILE_BLOCKS * _rows(_RecordType(call.return_type.owner)))
+    return _reserve(builder, _BATCHES * _rows(_RecordType(call.return_type.owner)))
 
 
 @define(operator.getitem, lambda kind, _: _RecordType(kind.owner), (_TileType, types.Integer))
 def _record(context: Any, builder: Any, call: Any, values: Any) -> Any:
-    batch, count = context.cast(builder, values[1], call.args[1], types.int64), _INDEX(_BATCHES_IN_BLOCK)
-    block = builder.urem(builder.udiv(batch, count), _INDEX(tiles.TILE_BLOCKS))
-    first = builder.mul(block, _INDEX(_rows(call.return_type) * _BATCHES_IN_BLOCK))
-    return builder.gep(values[0], [builder.add(first, builder.urem(batch, count))], inbounds=True)
+    place = builder.urem(context.cast(builder, values[1], call.args[1], types.int64), _INDEX(_BATCHES))
+    return builder.gep(values[0], [builder.mul(place, _INDEX(_rows(call.return_type)))], inbounds=True)
 
 
 @infer_getattr

@@ -7,9 +7,9 @@ import numpy as np
 
 from ...numerics.arrays import Flags, Floats, Indices, Ints, aligned_zeros
 from ...numerics.jit import inline, kernel, repeated, threaded
-from ...numerics.lanes import lane_count, packed, spread
+from ...numerics.lanes import lane, lane_count, packed, spread
 from ...numerics.state import State
-from ...numerics.tensors import Vec, add_vec, dot, put_vec, vec_at
+from ...numerics.tensors import Vec, add_vec, node_at, put_vec, vec_at
 from ..elements.group import LEAST_STEP, MOST_GROWTH, SUM_DAMPING
 
 _ROWS_IN_CHUNK = 1024
@@ -139,10 +139,13 @@ def _sum_momenta(
     start: Ints,
     sums: Floats,
 ) -> None:
-    mean, energy = Vec(0.0, 0.0, 0.0), 0.0
+    mean = energy = spread(0.0)
     for entry in range(start[chunk], start[chunk + 1]):
-        velocity = vec_at(nodal.velocity, selected[entry]) + acceleration(nodal, selected[entry]) * lag
+        row = selected[entry]
+        velocity = (
+            node_at(nodal.velocity, row) + node_at(nodal.force, row) * node_at(nodal.response, row) * lag
+        )
         mean += velocity * weights[entry]
-        energy += 0.5 * counts[entry] * mass[selected[entry]] * dot(velocity, velocity)
-    put_vec(sums, chunk, mean)
-    sums[chunk, 3] = energy
+        energy += velocity * velocity * (mass[row] if counts[entry] else 0.0)
+    put_vec(sums, chunk, Vec(lane(mean, 0), lane(mean, 1), lane(mean, 2)))
+    sums[chunk, 3] = 0.5 * (lane(energy, 0) + lane(energy, 1) + lane(energy, 2))

@@ -1,6 +1,7 @@
 import numpy as np
+import pytest
 
-from impactfe.numerics.jit import kernel
+from impactfe.numerics.jit import inline, kernel
 
 
 def shuffle(table, counts):
@@ -22,3 +23,26 @@ def test_a_kernel_indexes_and_keeps_its_variables_as_python_does():
             table, counts = numbers.copy(), np.full(8, -1, np.int32)
             results.append((function(view(table), counts), table.tolist(), counts.tolist()))
         assert results[0] == results[1]
+
+
+@inline
+def halved(count):
+    if count % 2:
+        raise ValueError("odd")
+    return count // 2
+
+
+@inline
+def quartered(count):
+    return halved(halved(count))
+
+
+@kernel
+def quarter_of(count):
+    return quartered(count)
+
+
+def test_an_error_in_a_formula_comes_through_its_callers():
+    assert quarter_of(12) == 3
+    with pytest.raises(ValueError, match="odd"):
+        quarter_of(6)

@@ -4,6 +4,7 @@ import dataclasses
 import os
 import subprocess
 import sys
+import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -195,3 +196,20 @@ def test_other_collapsed_forms_have_their_volume(form, volume):
     assert check(with_part(whole, connectivity=whole.parts[0].connectivity[:, form])).mass == pytest.approx(
         8000 * volume
     )
+
+
+def test_a_steel_brick_takes_under_a_kilobyte_at_the_peak_of_a_run():
+    def peak(layers):
+        builder, _ = one_box((20, 20, layers), (20, 20, layers), MILD_STEEL)
+        moving = [InitialVelocity(on="box", velocity=(0, 0, -1))]
+        given = model(builder, 1.0, initial_velocities=moving)
+        tracemalloc.start()
+        try:
+            run(given, threads=1, max_steps=2)
+            return tracemalloc.get_traced_memory()[1]
+        finally:
+            tracemalloc.stop()
+
+    # The first run loads the kernels. Below 32,768 bricks the step's estimate copies all their state.
+    _, few, many = map(peak, (1, 160, 240))
+    assert 500 < (many - few) / (400 * 80) < 900
