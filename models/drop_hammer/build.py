@@ -67,7 +67,10 @@ def make_case(parameters: Mapping[str, Any], experiment: Experiment | None, orig
         model = cut(model, "xy", origin)
     model = replace(model, output=_output(model, p))
     if p.to_rest:
-        stages: list[AnyStage] = [Strike(striker="hammer", direction="-z", velocity=p.velocity), Rest()]
+        stages: list[AnyStage] = [
+            Strike(striker="hammer", direction="-z", velocity=p.velocity),
+            Rest(on="concrete"),
+        ]
         controls = model.controls.model_copy(update={"end_time": NO_LIMIT})
         model = replace(model, stages=stages, initial_velocities=[], controls=controls)
     used = {

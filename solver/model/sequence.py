@@ -46,6 +46,8 @@ class Strike(Parameters):
 class Rest(Parameters):
     """Takes the striker away, and damps the structure until it is still under its loads."""
 
+    on: Names | None = Field(default=None, description="The parts or sets that must be still; all by default")
+
 
 class Push(Parameters):
     """A slow ram. With neither a displacement nor a force, it pushes until the structure gives way."""

@@ -5,7 +5,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ....numerics.errors import InputError
 from ....numerics.state import State
+from ...mesh.indexed import place_of
+from ...model.sequence import Rest
 from .stage import Specimen, Stage, rounded_down
 
 if TYPE_CHECKING:
@@ -26,12 +29,17 @@ _ROWS_A_PERIOD = 100
 class Resting(Stage):
     kind = "rest"
 
-    def __init__(self, system: "System", specimen: Specimen) -> None:
+    def __init__(self, system: "System", specimen: Specimen, rest: Rest) -> None:
         super().__init__(system, specimen)
         self.interval = rounded_down(specimen.period / _ROWS_A_PERIOD)
         # The positions and the elements' forces when the movement was last taken.
         self._shape, self._forces = np.zeros((2, system.structure.layout.rows, 3))
-        self.peak_energy = 0.0
+        self.peak_energy, structure = 0.0, system.structure
+        self._watched = np.full(structure.layout.rows, rest.on is None)
+        if rest.on is not None:
+            self._watched[structure.rows(structure.targets(rest.on, place_of(rest)), turning=False)] = True
+            if not (specimen.mass * self._watched).any():
+                raise InputError("'on' names only a striker. Name the structure.", place_of(rest))
 
     def begin(self) -> None:
         self.own = {"frequency": 2 * math.pi / self.specimen.period, "looked": -1.0, "calm": 0}
@@ -45,7 +53,7 @@ class Resting(Stage):
     def act(self, elapsed: float, looks: bool) -> str:
         own, outcome = self.own, ""
         if looks:
-            energy = self.specimen.kinetic_energy()
+            energy = self.specimen.kinetic_energy(self.specimen.mass * self._watched)
             own["peak"] = max(own["peak"], energy)
             if own["looked"] < 0 or elapsed - own["looked"] > _WINDOW / own["frequency"]:
                 drift = self._follow_movement(elapsed)
@@ -72,7 +80,8 @@ class Resting(Stage):
         if own["looked"] >= 0:
             stiffness = float(np.einsum("ri,ri->", way, self._forces - forces))
             inertia = float(np.einsum("r,ri,ri->", mass, way, way))
-            drift = 0.5 * inertia / (elapsed - own["looked"]) ** 2
+            watched = float(np.einsum("r,ri,ri->", mass * self._watched, way, way))
+            drift = 0.5 * watched / (elapsed - own["looked"]) ** 2
             # It changes by degrees, so that one crack does not upset it.
             aim = math.sqrt(max(stiffness, 0.0) / inertia) if inertia else own["frequency"]
             least = max(2 * math.pi / (_SOFTEST * self.specimen.period), 0.5 * own["frequency"])

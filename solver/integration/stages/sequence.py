@@ -63,7 +63,7 @@ class Sequence:
                 stage = Striking(system, specimen, item)
                 fixed[stage.rows] = base.fixed[stage.rows]
             else:
-                stage = Resting(system, specimen)
+                stage = Resting(system, specimen, item)
             stage.actions = replace(base, fixed=fixed, motions=motions)
             self._stages.append(stage)
         for name, actions in system.stages.items():

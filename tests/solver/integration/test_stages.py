@@ -179,3 +179,17 @@ def test_it_resumes_within_every_stage_and_at_every_change_to_the_last_bit():
 def test_a_stage_that_cannot_act_is_refused(stage, words):
     with pytest.raises(InputError, match=words):
         solver.check(post([stage]))
+
+
+def test_a_rest_waits_only_for_what_it_is_on():
+    def rested(**keys):
+        """The weight is loose, and rises slowly from the ringing post."""
+        model = post([Rest(**keys)], gravity=Gravity(acceleration=(0, 0, 100)))
+        supports = [model.supports[0], Support(on="weight", fixed=("x", "y", "rx", "ry", "rz"))]
+        return solver.run(dataclasses.replace(model, supports=supports)).stages[0]
+
+    whole, part = rested(), rested(on="post")
+    assert part.outcome == "it came to rest" != whole.outcome
+    assert part.end < whole.end / 3
+    with pytest.raises(InputError, match="only a striker"):
+        solver.run(post([blow(1), Rest(on="weight")]))
