@@ -13,7 +13,7 @@ from ..formats.results.vtkhdf import Mark
 from ..formats.strict_json import to_json
 from ..models import BUILT_IN
 from ..models.case import with_notes
-from ..models.drop_hammer.released import face_sets
+from ..models.released import FACE_SETS
 from ..numerics.errors import InputError
 from ..solver import Checkpoint, Model
 from ..solver.model.fingerprint import changes, fingerprint
@@ -125,17 +125,18 @@ def _asks_new_end(results: Results, job: Job) -> bool:
 def _readings(results: Results, job: Job) -> Iterator[Model]:
     """The source as it reads today, and then a built-in model with the defaults and the mesh that it had."""
     yield job.case.model
-    if job.input["source"] == "drop-hammer":
+    if find := FACE_SETS.get(job.input["source"]):
         grid, used = results.grid, {key: own["value"] for key, own in results.input["parameters"].items()}
-        cells = {part.name: part.cells for part in grid.parts}
-        yield dataclasses.replace(
-            job.case.model, face_sets=face_sets(grid.node_ids, grid.points, cells, used)
-        )
+        found = find(grid.points, {part.name: part.cells for part in grid.parts}, used)
+        faces = {name: grid.node_ids[own] for name, own in found.items()}
+        yield dataclasses.replace(job.case.model, face_sets=faces)
     if job.input["source"] in BUILT_IN:
         before, now = _parameters(results.input), _parameters(job.input)
         older = {
             key: results.input["parameters"][key]["value"] for key in before if before[key] != now.get(key)
         }
+        # No barge was afloat then.
+        older |= {"afloat": False} if "afloat" in now.keys() - before.keys() else {}
         settings = older | job.input["settings"]
         yield load(job.input["source"], settings, None).case.model
         if job.input["source"] in ("barge", "pier") and settings.get("mesh") in ("medium", "fine"):

@@ -3,25 +3,23 @@
 The tube lies along x from its target at x = 0, and moves towards it.
 """
 
-import math
 import warnings
+from dataclasses import replace
+from itertools import product
 from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from ...formats.kit.builder import Builder, bricks, divide, quads
-from ...materials import Elastic
-from ...numerics.arrays import Floats, Ints
+from ...formats.kit.assembly import Drawing
+from ...numerics.arrays import Floats
 from ...numerics.parameters import Parameters
 from ...numerics.units import Length, Number, Speed
-from ...solver import Contact, Controls, InitialVelocity, Model, Output, Solid, Spring, Support, Wall
+from ...solver import Contact, Controls, InitialVelocity, Output, Spring, Wall
 from ..case import Case, Theory
-from . import load_cell
+from .rig import AREA, ELEMENT, PERIOD, SIDE, STEEL, assembly
 
-_SIDE, _AREA = 0.0508, 5.42e-4
-_STEEL: dict[str, Any] = {"youngs_modulus": 210e9, "density": 7850.0}
-_ELEMENT, _FROM_THE_END = 0.0125, 0.05
+_FROM_THE_END = 0.05
 # Stops single nodes from rattling on the target. It is far too light to act on the pulse.
 _CONTACT_DAMPING = 0.1
 
@@ -67,21 +65,25 @@ class Bar(Parameters):
             warnings.simplefilter("always")
             wave = bar_impact(
                 length=self.length,
-                area=_AREA,
+                area=AREA,
                 velocity=self.velocity,
                 stiffness_ratio=used["stiffness_ratio"],
-                **_STEEL,
+                **STEEL,
             )
         stations = {
             "strain_front": _FROM_THE_END,
             "strain_middle": self.length / 2,
             "strain_rear": self.length - _FROM_THE_END,
         }
-        builder = Builder()
-        ids, x = _add_tube(builder, self.length, list(stations.values()))
-        gauges, nodes = _strain_gauges(ids, x, stations)
+        drawing = Drawing(assembly(self.length, list(stations.values()), used["target"] == "load-cell"))
+        points = np.asarray(drawing.nodes.coordinates)
+        gauges, nodes = _strain_gauges(points, stations)
+        # Both the tube and the plate start from x = 0.
+        bases = (np.asarray(part.connectivity)[:, :4] for part in drawing.parts)
+        faces = [own[np.abs(points[own[:, 0] - 1, 0]) < 1e-9] for own in bases]
 
-        items: dict[str, Any] = {"face_sets": {"end": quads(ids[:, :, 0])}}
+        items: dict[str, Any] = {"face_sets": {"end": faces[0]}}
+        contacts: list[Any] = []
         end_time, swinging = 1.5 * wave.duration, None
         if used["target"] == "rigid":
             items["walls"] = [
@@ -95,17 +97,13 @@ class Bar(Parameters):
             ]
             gauges["force"] = {"spring.1.fn": 1.0}
         else:
-            rig = load_cell.add_load_cell(builder)
-            items["face_sets"]["plate_face"] = rig.face
-            items["supports"] = [Support(on=tuple(rig.base.tolist()), fixed=("x", "y", "z"))]
-            items["contacts"] = [Contact(id=1, first="end", second="plate_face", damping=_CONTACT_DAMPING)]
+            items["face_sets"]["plate_face"] = faces[1]
+            contacts = [Contact(id=1, first="end", second="plate_face", damping=_CONTACT_DAMPING)]
             gauges["force"] = {"contact.1.fx": 1.0}
-            end_time, swinging = wave.duration + 2 * load_cell.PERIOD, f"part.{rig.cell.id}.vx"
+            end_time, swinging = wave.duration + 2 * PERIOD, f"part.{drawing.parts[2].id}.vx"
 
-        model = Model(
+        model = drawing.model(
             title=f"Steel tube, {self.length:g} m at {self.velocity:.3g} m/s, on the {used['target']} target",
-            nodes=builder.nodes(),
-            parts=builder.parts,
             controls=Controls(end_time=float(f"{end_time:.2g}")),
             initial_velocities=[InitialVelocity(on="tube", velocity=(-self.velocity, 0.0, 0.0))],
             output=Output(interval=float(f"{wave.duration / 400:.1g}"), nodes=nodes, gauges=gauges),
@@ -122,7 +120,7 @@ class Bar(Parameters):
             f"The 1-D bar on {wall} (Paczkowski and others, 2012)", time, curves, wave.duration, wave.impulse
         )
         return Case(
-            model,
+            replace(model, contacts=contacts),
             used,
             [str(c.message) for c in cautions],
             striker="part.1.vx",
@@ -131,28 +129,15 @@ class Bar(Parameters):
         )
 
 
-def _add_tube(builder: Builder, length: float, stations: list[float]) -> tuple[Ints, Floats]:
-    """Node ids by wall (inner, outer), place around the closed ring and plane; and the planes."""
-    # Sharp corners, and the wall that then gives the paper's area.
-    wall = (_SIDE - math.sqrt(_SIDE**2 - _AREA)) / 2
-    planes = [0.0, *(at + side * _ELEMENT / 2 for at in stations for side in (-1, 1)), length]
-    x, along = divide(planes, _ELEMENT), np.linspace(-1, 1, 7)[:-1]
-    ring = np.concatenate([(along * 1j + 1) * 1j**quarter for quarter in range(4)])
-    section = np.outer([_SIDE / 2 - wall, _SIDE / 2], ring)[:, :, None]
-    ids = builder.add_nodes(np.stack(np.broadcast_arrays(x, section.real, section.imag), axis=-1))
-    ids = np.concatenate([ids, ids[:, :1]], axis=1)
-    builder.add_part("tube", Elastic(**_STEEL, poissons_ratio=0.3), Solid(), bricks(ids))
-    return ids, x
-
-
 def _strain_gauges(
-    ids: Ints, x: Floats, stations: dict[str, float]
+    points: Floats, stations: dict[str, float]
 ) -> tuple[dict[str, dict[str, float]], tuple[int, ...]]:
     """As in the tests, the mean of two gauges on opposite faces. Also the nodes that they read."""
-    gauges, nodes = {}, []
+    gauges: dict[str, dict[str, float]] = {name: {} for name in stations}
+    nodes = []
     for name, at in stations.items():
-        plane = int(np.searchsorted(x, at))
-        behind, ahead = ids[1, [3, 15], plane - 1].tolist(), ids[1, [3, 15], plane].tolist()
-        gauges[name] = {f"node.{n}.ux": (0.5 if n in ahead else -0.5) / _ELEMENT for n in behind + ahead}
-        nodes += behind + ahead
+        for end, face in product((-1, 1), (1, -1)):
+            place = (at + end * ELEMENT / 2, face * SIDE / 2, 0.0)
+            nodes.append(1 + int(np.linalg.norm(points - place, axis=1).argmin()))
+            gauges[name][f"node.{nodes[-1]}.ux"] = end * 0.5 / ELEMENT
     return gauges, tuple(nodes)

@@ -1,16 +1,17 @@
-"""The face sets of a drop hammer that release 0.1 meshed, for its checkpoints, which do not hold them."""
+"""The face sets of the models that release 0.1 meshed otherwise, for its checkpoints, which do not hold them.
+
+Each function takes that run's own mesh and parameters. `cells` has each part's, as indices of the nodes.
+"""
 
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from ...numerics.arrays import Floats, Ints
+from ..numerics.arrays import Floats, Ints
 
 
-def face_sets(ids: Ints, points: Floats, cells: Mapping[str, Ints], p: Mapping[str, Any]) -> dict[str, Ints]:
-    """From that run's own mesh and parameters. `cells` has each part's, as indices of the nodes."""
-
+def _drop_hammer(points: Floats, cells: Mapping[str, Ints], p: Mapping[str, Any]) -> dict[str, Ints]:
     def level(part: str, is_top: bool, centre: float = 0.0, reach: float = np.inf) -> Ints:
         faces = cells[part][:, 4:] if is_top else cells[part][:, :4]
         x, _, z = points[faces].T
@@ -30,4 +31,14 @@ def face_sets(ids: Ints, points: Floats, cells: Mapping[str, Ints], p: Mapping[s
             place = side * p["span"] / 2, p["bearing_width"] / 2 + half
             found[f"{name}_plates"] = np.vstack([below[:, 4:], above[:, :4]])
             found[f"{name}_seat"] = np.vstack([level("concrete", is_top, *place) for is_top in (False, True)])
-    return {name: ids[faces] for name, faces in found.items()}
+    return found
+
+
+def _bar(points: Floats, cells: Mapping[str, Ints], p: Mapping[str, Any]) -> dict[str, Ints]:
+    faces = {"end": cells["tube"][:, :4]} | (
+        {"plate_face": cells["plate"][:, 4:]} if "plate" in cells else {}
+    )
+    return {name: own[np.abs(points[own[:, 0], 0]) < 1e-9] for name, own in faces.items()}
+
+
+FACE_SETS = {"drop-hammer": _drop_hammer, "bar": _bar}
