@@ -127,6 +127,7 @@ class Drawing:
                     self._assembly.origin,
                 )
             fields[key] = own | fields.get(key, {})
+        fields["ties"] = list(fields.get("ties") or draft.ties_to_given)
         for key, items in draft.items.items():
             given = list(fields.get(key, ()))
             first = max([len(given), *(getattr(item, "id", 0) for item in given)]) + 1

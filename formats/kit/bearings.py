@@ -191,7 +191,7 @@ def _add_plates(draft: Draft, name: str, plates: _Plates, targets: list[Part]) -
     for own, at in zip(names, plates.at, strict=True):
         frame = Frame(np.array(at), axes)
         approach = Approach(draft, targets, frame, place)
-        depth = max(approach.back - approach.front, draft.size)
+        depth = max(approach.last - approach.front, draft.size)
         width = plates.width or depth * (1.0 if isinstance(plates, Ball) else _WIDTH)
         breadth = 2 * np.abs(points[:, across] - at[across]).max() + draft.size
         half = np.array([width, plates.length or (width if isinstance(plates, Ball) else breadth)]) / 2
@@ -203,7 +203,7 @@ def _add_plates(draft: Draft, name: str, plates: _Plates, targets: list[Part]) -
         corners, cells = plan.swept(np.array([-width / 4, 0.0]))
         sides = [(frame, approach)]
         if plates.hold_down:
-            far = Frame(frame.origin + approach.back * way, axes * np.array([[1], [-1], [-1]]))
+            far = Frame(frame.origin + approach.last * way, axes * np.array([[1], [-1], [-1]]))
             sides.append((far, Approach(draft, targets, far, place)))
         placed = [
             side.place(corners + np.array([0, 0, seen.contact(corners[cells[:, 4:]], width / 4)]))
@@ -213,7 +213,7 @@ def _add_plates(draft: Draft, name: str, plates: _Plates, targets: list[Part]) -
         faces.append(draft.add_rigid(own, plates, np.vstack(placed), cells)[:, 4:])
         local = frame.local(draft.points(skin))
         reach = np.append(half + max(depth / 2, 2 * draft.size), depth)
-        local[:, :, 2] -= (approach.front + approach.back) / 2
+        local[:, :, 2] -= (approach.front + approach.last) / 2
         seat |= ((local.min(axis=1) < reach) & (local.max(axis=1) > -reach)).all(axis=1)
         if isinstance(plates, Pad):
             spring = Spring(

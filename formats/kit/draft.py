@@ -64,6 +64,8 @@ class Draft(Builder):
         self.node_sets: dict[str, Ints] = {}
         self.face_sets: dict[str, Ints] = {}
         self.items: dict[str, list[Any]] = defaultdict(list)
+        # They give way to any ties of the user's own.
+        self.ties_to_given: list[Any] = []
         # Parts of the rig, whose weight is not the structure's, and a point and normal of each held face.
         self.weightless: list[str] = []
         self.held_faces: list[tuple[Floats, Floats]] = []

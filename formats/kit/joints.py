@@ -1,6 +1,6 @@
 """Joins members where they meet: by shared nodes where their meshes match, and by ties where they do not."""
 
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from ...solver.constraints.host_search import nearest_faces
 from ...solver.mesh.solid_shapes import outer_sides
 from ...solver.model.contacts import Contact
 from ...solver.model.joints import Embedded, RigidBody, Tie
+from ...solver.model.model import Part
+from ...solver.model.sections import Solid
 from .casting import around
 from .draft import Draft, named, shown
 from .meshing import Piece
@@ -19,12 +21,18 @@ from .polygons import ROUNDING
 
 # Of element_size: a gap between members that is more likely a slip than a joint.
 _NEAR_MISS = 0.1
+# Of the same: how far a mesh file's coordinates may be rounded.
+_FILE_ROUNDING = 1e-3
 
 
 def add_members(draft: Draft, pieces: list[Piece]) -> None:
     joints = _Joints(draft, pieces)
     for first, second in combinations(pieces, 2):
         joints.meet(first, second)
+    given = [draft.part(name) for name in draft.members]
+    for piece, part in product(pieces, given):
+        if piece.member.joined and isinstance(part.section, Solid):
+            joints.meet_given(piece, part)
     joints.finish()
     loose = [piece for piece in pieces if not piece.member.joined]
     for index, piece in enumerate(loose):
@@ -68,6 +76,44 @@ class _Joints:
             self._solids(a, b)
         elif a.member.joined and b.member.joined:
             (self._thin_and_solid if b.name in self._draft.bodies else self._both_thin)(a, b)
+
+    def meet_given(self, piece: Piece, part: Part) -> None:
+        """Ties it to a solid from a mesh file, by the nodes of whichever has more of them in the joint."""
+        draft, gap, name = (
+            self._draft,
+            piece.reach + _FILE_ROUNDING * self._draft.size,
+            f"{piece.name}_on_{part.name}",
+        )
+        used, skin = np.unique(draft.skin([part]), return_inverse=True)
+        points, skin = draft.points(used), skin.reshape(-1, 4)
+        low, high = points.min(axis=0) - gap, points.max(axis=0) + gap
+        if not len(ours := np.flatnonzero(((piece.points >= low) & (piece.points <= high)).all(axis=1))):
+            return
+        ours = ours[nearest_faces(points, skin, piece.points[ours], np.full(len(skin), gap)).distance <= gap]
+        theirs = np.zeros(len(points), dtype=np.bool_)
+        if body := draft.bodies.get(piece.name):
+            if (inside := body.prism.buries(points, gap)).any():
+                raise InputError(
+                    f"it overlaps {part.name!r}, as at {shown(points[inside][0])} m. Move or shorten it, so "
+                    "that their faces meet; 'at' is the middle of a member's base.",
+                    named(piece.name, piece.member),
+                )
+            theirs = body.prism.holds(points, gap)
+            if not (
+                theirs[skin].all(axis=1).any() or np.isin(outer_sides([piece.cells]), ours).all(axis=1).any()
+            ):
+                return
+        is_rigid = [isinstance(own.material, Rigid) for own in (piece, part)]
+        origin, ties = piece.member.origin, draft.ties_to_given
+        if all(is_rigid) and body:
+            draft.items["rigid_bodies"].append(RigidBody(on=(piece.name, part.name), origin=origin))
+        elif theirs.any() and not is_rigid[1] and (is_rigid[0] or theirs.sum() > len(ours)):
+            draft.node_sets[name] = used[theirs]
+            ties.append(
+                Tie(on=name, to=piece.name, gap=2 * (gap + (body.prism.slack if body else 0)), origin=origin)
+            )
+        elif len(ours):
+            ties.append(Tie(on=self._set(piece, ours, name), to=part.name, gap=2 * gap, origin=origin))
 
     def _on(self, own: Piece, other: Piece) -> tuple[Ints, bool]:
         """Its nodes that lie on the other, and whether a face does."""

@@ -148,6 +148,8 @@ def add_striker(draft: Draft, name: str, striker: Striker, mass: float) -> tuple
         layers = max(round((length - behind.mean()) / draft.size), 2)
     points, cells = plan.swept(np.linspace(np.full(len(behind), -length), -behind, layers + 1))
     points[:, 2] += approach.contact(points[cells[-len(plan.faces) :, 4:]], behind.max() + striker._half())
+    # The skin of a shell or a beam is rounded at its nodes, so a sloping facet would start just within it.
+    points[:, 2] -= 0.005 * approach.thickest * (striker.nose != "flat")
     inertia = Inertia(mass=mass) if is_rigid else None
     draft.add(name, striker, material, Solid(), draft.add_nodes(frame.place(points))[cells], inertia=inertia)
     contact: dict[str, Any] = {

@@ -11,6 +11,9 @@ from ...solver.model.sections import Shell, Solid, Truss
 from .draft import Draft, shown
 from .polygons import Frame, cross
 
+# Of element_size.
+_AT_A_FACE = 0.1
+
 
 def _halves(faces: Floats) -> Floats:
     return np.concatenate([faces[:, [0, 1, 2]], faces[:, [0, 2, 3]]])
@@ -48,16 +51,29 @@ def _facing(triangles: Floats) -> Floats:
 
 
 class Approach:
-    """The members as seen along the frame's third axis, which enters at `front` and leaves at `back`."""
+    """The members as seen along the frame's third axis, which enters at `front` and leaves at `back`.
+
+    It may enter the same member again, as at a second flange, and leaves it for good at `last`.
+    """
 
     def __init__(self, draft: Draft, parts: list[Part], frame: Frame, place: str) -> None:
-        triangles = _halves(frame.local(draft.points(draft.skin(parts))))
-        near, far = [triangles[_facing(triangles) < 0]], [triangles[_facing(triangles) > 0]]
-        for part in (part for part in parts if not isinstance(part.section, Solid)):
-            triangles, half = _thin(part, frame.local(draft.points(np.asarray(part.connectivity))))
-            seen, lift = _facing(triangles) != 0, half[:, None, None] * np.eye(3)[2]
-            near.append((triangles - lift)[seen])
-            far.append((triangles + lift)[seen])
+        skin = draft.skin(parts)
+        triangles, owner = _halves(frame.local(draft.points(skin))), np.zeros(len(skin), dtype=np.int64)
+        for index, part in enumerate(parts):
+            owner[np.isin(skin, part.connectivity).all(axis=1)] = index
+        sides = [_facing(triangles) * sign > 0 for sign in (-1, 1)]
+        near, far = ([triangles[own]] for own in sides)
+        owners = [[np.tile(owner, 2)[own]] for own in sides]
+        self.thickest = 0.0
+        for index, part in enumerate(parts):
+            if not isinstance(part.section, Solid):
+                triangles, half = _thin(part, frame.local(draft.points(np.asarray(part.connectivity))))
+                seen, lift = _facing(triangles) != 0, half[:, None, None] * np.eye(3)[2]
+                self.thickest = max(self.thickest, 2 * float(half.max()))
+                near.append((triangles - lift)[seen])
+                far.append((triangles + lift)[seen])
+                for own in owners:
+                    own.append(np.full(seen.sum(), index))
         self._near = np.concatenate(near)
         fronts, backs = (_levels(np.zeros((1, 2)), own) for own in (self._near, np.concatenate(far)))
         if not np.isfinite(fronts).any():
@@ -69,9 +85,13 @@ class Approach:
                 "metres.",
                 place,
             )
-        self.front = float(fronts[np.abs(fronts).argmin()])
-        self.back = float(backs[(backs > self.front) & np.isfinite(backs)].min(initial=math.inf))
-        self.back = self.back if math.isfinite(self.back) else self.front
+        nearest, (entered, left) = np.abs(fronts).argmin(), map(np.concatenate, owners)
+        # It comes from outside the member, unless its point is right at an inner face.
+        is_meant = abs(fronts[nearest]) < _AT_A_FACE * draft.size
+        self.front = float(fronts[nearest] if is_meant else fronts[entered == entered[nearest]].min())
+        beyond = (backs > self.front) & np.isfinite(backs)
+        self.back = float(backs[beyond].min()) if beyond.any() else self.front
+        self.last = float(backs[beyond & (left == entered[nearest])].max(initial=self.back))
 
     def contact(self, nose: Floats, length: float) -> float:
         """How far along the axis a body with these faces first touches, if it is this long behind them."""

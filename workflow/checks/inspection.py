@@ -46,9 +46,9 @@ def _mixed_units(job: Job) -> list[str]:
 def _qualities(mesh: Mesh) -> tuple[list[Quality], list[str]]:
     model, qualities, poor = mesh.model, [], []
     for part, ids, cells in zip(model.parts, mesh.element_ids, mesh.cells, strict=True):
-        if cells.shape[1] > 2:
+        if cells.shape[1] > 2 and not is_rigid(part):
             qualities.append(quality := quality_of(part.id, ids, cells, mesh.points))
-            if quality.poor and not is_rigid(part):
+            if quality.poor:
                 poor.append(
                     f"{place_of(part)}: {quality.poor:,} of its elements have an aspect ratio above "
                     f"{MOST_ASPECT_RATIO:g}, a scaled Jacobian below {LEAST_JACOBIAN:g} or a warp above "

@@ -23,7 +23,7 @@ from ...model.conditions import Motion
 from ...model.selections import axis_of, unit_vector
 from ...model.sequence import Push
 from ..mass_scaling import MassScaling
-from .stage import Specimen, Stage, rounded_down
+from .stage import STEPS_BETWEEN_LOOKS, Specimen, Stage, rounded_down
 
 if TYPE_CHECKING:
     from ..system import System
@@ -33,6 +33,8 @@ _KINETIC, _DAMPING = 1e-3, 0.05
 # As shares of the wave speed: the ram's first speed, and a usual one from which to space the history's rows.
 _FIRST_SPEED, _USUAL_SPEED = 1e-5, 5e-5
 _ROWS = 2000
+# Over its first speed: how fast a ram closes a gap. And the steps that undo its touch, which would ring.
+_APPROACH, _STEPS_BACK = 5.0, 2
 # Of the largest force asked for: how near to each the ram must come.
 _NEAR = 2e-3
 _PAST_PEAK = 0.9
@@ -145,6 +147,7 @@ class Pushing(Stage):
         )
         self.own |= dict.fromkeys(("ahead", "behind", "energy", "kinetic", "ratio", "covered", "weak"), 0.0)
         self.own |= {"steps": 0, "fastest": 0.0, "most_ahead": 0.0, "most_behind": 0.0}
+        self.own |= {"has_met": bool(self._push.displacement), "gap": 0.0, "backs": 0, "met_at": 0.0}
 
     def _load(self) -> float:
         """The loads and weight on what the ram drives, which the structure bears beside the ram's force."""
@@ -183,6 +186,9 @@ class Pushing(Stage):
         own["steps"] += 1
         if own["steps"] == 1:
             return ""
+        if not own["has_met"] and self._crosses_a_gap(elapsed, dt):
+            return "the ram met nothing" if own["gap"] > self.reach else ""
+        elapsed -= own["met_at"]
         self._measure(elapsed, dt, looks)
         if not own["outcome"]:
             self._follow_path(elapsed, dt)
@@ -194,6 +200,22 @@ class Pushing(Stage):
             self.ram.speed = 0.0
             return str(own["outcome"])
         return ""
+
+    def _crosses_a_gap(self, elapsed: float, dt: float) -> bool:
+        """A ram that feels nothing hurries on. It draws back from its touch, and starts again from rest."""
+        own = self.own
+        is_touching = abs(own["load"] - self.ram.unbalanced) > 1e-9 * abs(own["load"])
+        if not own["gap"] and (is_touching or own["steps"] <= STEPS_BETWEEN_LOOKS):
+            own["has_met"] = is_touching
+            return False
+        own["backs"] += bool(is_touching or own["backs"])
+        if own["backs"] > _STEPS_BACK:
+            own |= {"has_met": True, "met_at": elapsed, "travel": 0.0, "covered": 0.0}
+            self.ram.speed = 0.0
+            return False
+        self.ram.speed = own["way"] * _APPROACH * self._first_speed * (-1 if own["backs"] else 1)
+        own["gap"] += abs(self.ram.speed) * dt
+        return True
 
     def _speed_to_stop(self, braking: float) -> float:
         """The most from which it can stop at its target. The stiffest secant so far foresees a force."""

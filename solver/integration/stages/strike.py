@@ -43,6 +43,10 @@ def striker_rows(structure: Structure, strike: Strike) -> Ints:
     return np.unique(np.concatenate([body.nodes, body.spins, [body.row, body.row + 1]]))
 
 
+# Of the impulse: the least momentum of a structure that flies.
+_FLYING = 0.01
+
+
 class Striking(Stage):
     kind = "strike"
 
@@ -88,7 +92,7 @@ class Striking(Stage):
         self._place(self._set_back() * self._way, (self._strike._speed() or 0.0) * self._way)
         self.own = {"start": self._along(self.system.nodal.position), "impulse": self._total_impulse()}
         self.own |= dict.fromkeys(
-            ("seen", "touched", "touched_at", "pushed", "turned", "swings", "slowed"), 0.0
+            ("seen", "touched", "touched_at", "pushed", "turned", "swings", "slowed", "momentum", "held"), 0.0
         )
 
     def end(self) -> None:
@@ -187,6 +191,8 @@ class Striking(Stage):
         ):
             own["swings"] += 1
         clear, length = elapsed - own["pushed"], own["pushed"] - own["touched"]
+        if min(self._flight(elapsed, impulse, speed), clear) > max(_CLEAR * length, self.specimen.transit):
+            return "the structure flew off, with nothing to hold it"
         if own["swings"] == 2 and speed <= 0 and clear > _CLEAR * length:
             return "the striker rebounded"
         if own["turned"] and elapsed - own["turned"] > _PATIENCE * max(
@@ -196,6 +202,17 @@ class Striking(Stage):
         if not own["turned"] and (travel - own["touched_at"] > self._reach or clear > _PATIENCE * period):
             return "the striker was not stopped"
         return ""
+
+    def _flight(self, elapsed: float, impulse: float, speed: float) -> float:
+        """For how long it has left the striker with the same momentum. A plate on a spring may ring on."""
+        own, system = self.own, self.system
+        mass = self.specimen.mass.copy()
+        mass[system.constraints.bodies.row] = 0.0
+        momentum = float(np.einsum("r,ri->i", mass, system.nodal.velocity[:, :3]) @ self._way)
+        if abs(momentum - own["momentum"]) > 1e-4 * abs(momentum):
+            own["momentum"], own["held"] = momentum, elapsed
+        is_leaving = abs(momentum) > _FLYING * abs(impulse) and speed * mass.sum() <= momentum
+        return float(elapsed - own["held"]) if is_leaving else 0.0
 
     def figures(self) -> dict[str, float]:
         mass = self._copies * self._heavier * float(self._own_mass.sum())

@@ -423,3 +423,51 @@ def test_half_of_a_steel_cantilever_on_a_block_bends_as_theory_says(elements):
     inertia = (0.1 * 0.1**3 - 0.09 * 0.08**3) / 12
     sag = -solver.run(model).final.node_fields["displacement"][:, 2].min()
     assert sag == approx(1e3 * 1.5**3 / (3 * 200e9 * inertia), rel=0.04)
+
+
+def test_a_striker_and_a_bearing_meet_a_section_s_outer_faces():
+    shape = IBeam(width=0.2, depth=0.3, thickness=0.01, flange_thickness=0.02)
+    girder = kit.Section(start=(-1, 0, 0), end=(1, 0, 0), shape=shape, elements="shells", material="steel")
+    pads = kit.Pad(at=[(-0.8, 0, 0), (0.8, 0, 0)], stiffness=1e7, hold_down=True)
+    model = assembly(0.1, members={"it": girder}, bearings={"pads": pads}, strikers={"s": HIT}).build()
+    assert points_of(model, "s")[:, 2].min() == approx(0.15)
+    assert np.unique(points_of(model, "pads")[:, 2]) == approx([-0.18, -0.15, 0.15, 0.18])
+
+
+@pytest.mark.parametrize("factor", [0.5, 2])
+def test_a_member_is_joined_to_the_mesh_that_it_stands_on(factor):
+    given = assembly(0.1, members={"lower": box(0.4, 0.4, 0.5)}).build(**BRIEF)
+    mesh = {"nodes": given.nodes, "parts": given.parts, "controls": Controls(end_time=1e-5)}
+    bearings = {"foot": kit.Fixed(on="lower"), "cap": kit.Cap(on="upper", load=-1e5)}
+    upper = box(0.4, 0.4, 0.5, at=(0, 0, 0.5), size_factor=factor)
+    model = assembly(0.1, members={"upper": upper}, bearings=bearings).build(**mesh)
+    stretch = solver.run(model).final.node_fields["displacement"][:, 2].max()
+    assert stretch == approx(1e5 / (E * 0.16), rel=0.02)
+    with pytest.raises(InputError, match="overlaps 'lower'"):
+        assembly(0.1, members={"upper": upper.model_copy(update={"at": (0, 0, 0.45)})}).build(**mesh)
+
+
+def test_a_ram_that_starts_clear_of_the_beam_stops_at_its_force():
+    stages = [Push(on="ram", direction="-z", force=1e4)]
+    ram = {"ends": kit.Roller(at=[(-0.6, 0, 0), (0.6, 0, 0)]), "ram": kit.Ram(at=(0, 0, 0.1))}
+    model = assembly(symmetry="xy", members={"beam": box(1.4, 0.1, 0.1)}, bearings=ram).build(stages=stages)
+    touching = solver.run(model).history
+    model.nodes.coordinates[Mesh(model).nodes("ram", ""), 2] += 0.003
+    history = solver.run(model).history
+    assert history["stage.force"].max() == approx(1e4, rel=0.03)
+    assert history["stage.travel"][-1] == approx(touching["stage.travel"][-1], rel=0.02)
+
+
+def test_a_weightless_girder_that_jumps_off_its_pads_has_not_collapsed():
+    shape = IBeam(width=0.2, depth=0.3, thickness=0.01, flange_thickness=0.015)
+    ends = {"start": (-1.6, 0, 0), "end": (1.6, 0, 0)}
+    model = assembly(
+        0.1,
+        members={"it": kit.Section(**ends, shape=shape, elements="shells", material="steel")},
+        bearings={"pads": kit.Pad(at=[(-1.4, 0, 0), (1.4, 0, 0)], stiffness=2e7)},
+        strikers={"weight": kit.Striker(mass=300, height=0.5, nose="round", size=(0.2, 0.25))},
+    ).build()
+    solution = solver.run(model)
+    assert "flew off" in solution.stages[0].outcome
+    assert not solution.warnings
+    assert -solution.history["deflection"].min() < solution.history["deflection"].max()
