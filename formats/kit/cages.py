@@ -37,7 +37,11 @@ def add_bars(draft: Draft, name: str, bars: Bars, symmetry: str) -> None:
         if bars.within is not None:
             draft.targets(bars.within, place)
         cage = _Cage(draft, draft.bodies, bars, place)
-        hosts = [cage.host, *cage.body.neighbours]
+        hosts = [cage.host]
+        # A bar may run on through one joined member after another.
+        for host in hosts:
+            beside = draft.bodies[host].neighbours if host in draft.bodies else []
+            hosts += [own for own in dict.fromkeys(beside) if own not in hosts]
         groups = [(name + ending, lines, share) for ending, lines, share in cage.lay_out(bool(symmetry))]
     hosts = _holders(draft, hosts, [line for _, lines, _ in groups for line in lines], place)
     for part, lines, share in groups:

@@ -83,3 +83,12 @@ def test_a_cracked_slab_comes_to_rest_under_its_own_weight():
     weight = 9.807 * (2400 * 1.2**2 * 0.13 + 7850 * 36 * 1.168 * math.pi * 0.00475**2)
     assert history["reaction"][0] == approx(weight, rel=0.005)
     assert history["reaction"][-10:].mean() == approx(weight, abs=1e-3 * history["reaction"].max())
+
+
+def test_a_footing_that_bends_adds_the_sway_of_a_longer_column():
+    keys = {"width": 0.3, "length": 1.2, "element_size": 0.075, "axial_load": 0, "gravity": False}
+    forces = []
+    for depth in (0.0, 0.15):
+        case = Column(**keys, footing_depth=depth, displacements=[2e-4], push_down=False).build()
+        forces.append(measure_case(case, solver.run(case.model, threads=1)).values["capacity"])
+    assert forces[0] / forces[1] == approx((1.35 / 1.2) ** 3, rel=0.05)

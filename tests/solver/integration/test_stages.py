@@ -183,8 +183,9 @@ def test_a_stage_that_cannot_act_is_refused(stage, words):
 
 def test_a_rest_waits_only_for_what_it_is_on():
     def rested(**keys):
-        """The weight is loose, and rises slowly from the ringing post."""
-        model = post([Rest(**keys)], gravity=Gravity(acceleration=(0, 0, 100)))
+        """The weight is loose, and drifts away from the ringing post."""
+        loads = [NodalLoad(on="top", force=(0, 0, -1000)), NodalLoad(on="weight", force=(0, 0, 100))]
+        model = post([Rest(**keys)], loads=loads)
         supports = [model.supports[0], Support(on="weight", fixed=("x", "y", "rx", "ry", "rz"))]
         return solver.run(dataclasses.replace(model, supports=supports)).stages[0]
 

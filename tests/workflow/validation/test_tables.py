@@ -110,3 +110,8 @@ def test_a_crack_follows_the_path_that_lies_beside_its_table(tmp_path):
     tests, notes = read_tests(saved(tmp_path / "t.csv", cells_of(PUSH_OFF)))
     assert tests[0].set_up["path"] == {"slip": [0, 0.002], "crack_width": pytest.approx([1e-5, 7e-4])}
     assert "6 have no measured path" in notes[0]
+
+
+def test_every_column_that_ships_can_be_built():
+    for test in read_tests(next(path for path in TABLES if "columns" in path.name))[0]:
+        assert test.series.build([test.set_up], {}).model.parts
