@@ -144,6 +144,7 @@ class _Run:
 
     def _save(self, saver: Saver) -> None:
         model, clock, state = self._system.model, self._system.clock, State()
+        release_memory(self._system.structure.layout.rows)
         self._exchange(state)
         saver.save(
             Checkpoint(

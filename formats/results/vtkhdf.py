@@ -27,6 +27,7 @@ CELL_TYPES = {2: 3, 4: 9, 8: 12, 10: 24}
 LABELS = ("node_id", "element_id", "part_id", "vtkGhostType")
 
 _HIDDEN_CELL = 32
+_POINTS_AT_ONCE = 1 << 16
 # Their digits are all but random. Packing would save a third of their room, and take longer than many a run.
 _DENSE = ("Points", "displacement", "velocity", "stress")
 _CHUNK_BYTES, _PACKED_CHUNK_BYTES = 1 << 18, 1 << 20
@@ -152,7 +153,9 @@ class ResultsWriter:
                 self._append("VTKHDF/Steps", f"{kind}Offsets/{name}", np.array([start]))
 
         # The points move, so the mesh shows deformed as it opens. All frames share the cells.
-        start = self._append("VTKHDF", "Points", self._points + frame.node_fields["displacement"])
+        moved = frame.node_fields["displacement"]
+        pieces = [slice(first, first + _POINTS_AT_ONCE) for first in range(0, len(moved), _POINTS_AT_ONCE)]
+        start = min(self._append("VTKHDF", "Points", self._points[some] + moved[some]) for some in pieces)
         for name, value in {
             "Values": float(frame.time),
             "PointOffsets": start,

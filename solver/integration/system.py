@@ -5,11 +5,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from ...contact.interface import apply_all
 from ...numerics.arrays import Floats, Ints
-from ...numerics.memory import release_memory
+from ...numerics.memory import idle_zeros, release_memory
 from ...numerics.state import State
 from ..assembly.crack_control import tell_of_member
 from ..assembly.nodal import Nodal
@@ -102,7 +100,7 @@ class System:
             self.stable_step = self.subcycling.share_springs(
                 self.impact, self.constraints, supports.in_impact
             )
-        self.settlement = Settlement(np.zeros((structure.layout.rows, 3)))
+        self.settlement = Settlement(idle_zeros(structure.layout.rows, 3))
         self.gauges: Gauges | None = None
         if model.gauges:
             held, named = supports.ever | ever_pushed(structure), self.impact.named()

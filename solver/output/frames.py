@@ -4,7 +4,8 @@ import re
 
 import numpy as np
 
-from ...numerics.arrays import slices
+from ...numerics.arrays import Floats, slices
+from ...numerics.memory import idle_zeros
 from ...numerics.state import State
 from ..integration.system import System
 from ..results import Frame
@@ -56,25 +57,29 @@ def blank_frame(system: System) -> Frame:
     return Frame(0.0, frame.node_fields, frame.element_fields)
 
 
-def take_frame(system: System) -> Frame:
-    rows = system.structure.layout.node_row
-    displacement, velocity = np.empty((len(rows), 3)), np.empty((len(rows), 3))
-    for some in slices(len(rows)):
-        displacement[some], velocity[some] = nodes_now(system, rows[some])
-    ends = np.cumsum([0, *map(len, system.mesh.cells)])
+def _element_fields(system: System) -> dict[str, Floats]:
+    ends = np.cumsum([0, *map(len, system.mesh.cells)]).tolist()
     fields = {"stress": np.zeros((ends[-1], 6))}
-    fields |= {name: np.zeros(ends[-1]) for name in ("plastic_strain", "damage", "axial_force", "eroded")}
+    fields |= {name: idle_zeros(ends[-1]) for name in ("plastic_strain", "damage", "axial_force", "eroded")}
     if any(cells.shape[1] == 4 for cells in system.mesh.cells):
-        fields["thickness"] = np.zeros(ends[-1])
+        fields["thickness"] = idle_zeros(ends[-1])
     for index, group in system.elements.groups.items():
         own = slice(ends[index], ends[index + 1])
         for name, values in group.fields().items():
-            whole = fields.setdefault(name, np.zeros((ends[-1], *values.shape[1:])))
-            # Zeros that are never written take no memory.
+            if name not in fields:
+                fields[name] = idle_zeros(ends[-1], *values.shape[1:])
             if values.any():
-                whole[own] = values
+                fields[name][own] = values
         for some in slices(own.stop - own.start):
             fields["stress"][own][some] = group.stress(system.nodal.position, some)
+    return fields
+
+
+def take_frame(system: System) -> Frame:
+    fields, rows = _element_fields(system), system.structure.layout.node_row
+    displacement, velocity = np.empty((len(rows), 3)), np.empty((len(rows), 3))
+    for some in slices(len(rows)):
+        displacement[some], velocity[some] = nodes_now(system, rows[some])
     at_nodes = {"displacement": displacement, "velocity": velocity}
     if system.impact.interfaces:
         force = np.zeros((system.structure.layout.rows, 3))
