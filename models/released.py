@@ -1,21 +1,39 @@
-"""The face sets of the models that release 0.1 meshed otherwise, for its checkpoints, which do not hold them.
+"""The face sets of models that release 0.1 meshed otherwise, for its checkpoints, which do not hold them.
 
-Each function takes that run's own mesh and parameters. `cells` has each part's, as indices of the nodes.
+They come from that run's own mesh and parameters. `cells` has each part's, as indices of the nodes.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from itertools import product
 from typing import Any
 
 import numpy as np
 
 from ..numerics.arrays import Floats, Ints
 
+_ROUNDING = 1e-9
 
-def _drop_hammer(points: Floats, cells: Mapping[str, Ints], p: Mapping[str, Any]) -> dict[str, Ints]:
+
+def face_sets(
+    source: str, points: Floats, cells: Mapping[str, Ints], p: Mapping[str, Any]
+) -> Iterator[dict[str, Ints]]:
+    """Each way that they may have been: where a patch ended on a plane of the mesh, rounding decided."""
+    if source == "bar":
+        faces = {"end": cells["tube"][:, :4]}
+        faces |= {"plate_face": cells["plate"][:, 4:]} if "plate" in cells else {}
+        yield {name: own[np.abs(points[own[:, 0], 0]) < _ROUNDING] for name, own in faces.items()}
+    elif source == "drop-hammer":
+        for slack in product((-_ROUNDING, _ROUNDING), repeat=2):
+            yield _drop_hammer(points, cells, p, slack)
+
+
+def _drop_hammer(
+    points: Floats, cells: Mapping[str, Ints], p: Mapping[str, Any], slack: tuple[float, ...]
+) -> dict[str, Ints]:
     def level(part: str, is_top: bool, centre: float = 0.0, reach: float = np.inf) -> Ints:
         faces = cells[part][:, 4:] if is_top else cells[part][:, :4]
         x, _, z = points[faces].T
-        is_near = (x.max(axis=0) > centre - reach) & (x.min(axis=0) < centre + reach)
+        is_near = (x.max(axis=0) > centre - reach + slack[0]) & (x.min(axis=0) < centre + reach + slack[1])
         return np.asarray(faces[is_near & (z[0] == (z.max() if is_top else z.min()))])
 
     nose, half = cells["hammer"][:, :4], p["depth"] / 2
@@ -32,13 +50,3 @@ def _drop_hammer(points: Floats, cells: Mapping[str, Ints], p: Mapping[str, Any]
             found[f"{name}_plates"] = np.vstack([below[:, 4:], above[:, :4]])
             found[f"{name}_seat"] = np.vstack([level("concrete", is_top, *place) for is_top in (False, True)])
     return found
-
-
-def _bar(points: Floats, cells: Mapping[str, Ints], p: Mapping[str, Any]) -> dict[str, Ints]:
-    faces = {"end": cells["tube"][:, :4]} | (
-        {"plate_face": cells["plate"][:, 4:]} if "plate" in cells else {}
-    )
-    return {name: own[np.abs(points[own[:, 0], 0]) < 1e-9] for name, own in faces.items()}
-
-
-FACE_SETS = {"drop-hammer": _drop_hammer, "bar": _bar}

@@ -13,7 +13,7 @@ from ..formats.results.vtkhdf import Mark
 from ..formats.strict_json import to_json
 from ..models import BUILT_IN
 from ..models.case import with_notes
-from ..models.released import FACE_SETS
+from ..models.released import face_sets
 from ..numerics.errors import InputError
 from ..solver import Checkpoint, Model
 from ..solver.model.fingerprint import changes, fingerprint
@@ -122,15 +122,24 @@ def _asks_new_end(results: Results, job: Job) -> bool:
     return is_later and not (job.input["source"] in BUILT_IN and _changes(results, job))
 
 
+def _with_released_faces(results: Results, job: Job) -> Model:
+    grid, used = results.grid, {key: own["value"] for key, own in results.input["parameters"].items()}
+    model, stored, kept = job.case.model, results.input["fingerprint"], dict[str, Any]()
+    cells = {part.name: part.cells for part in grid.parts}
+    for found in face_sets(job.input["source"], grid.points, cells, used):
+        faces = {name: grid.node_ids[own] for name, own in found.items()}
+        now = fingerprint(dataclasses.replace(model, face_sets=faces))
+        for name in faces:
+            if now[f"face_sets.{name}"] == stored.get(f"face_sets.{name}"):
+                kept[name] = faces[name]
+    return dataclasses.replace(model, face_sets=model.face_sets | kept)
+
+
 def _readings(results: Results, job: Job) -> Iterator[Model]:
     """The source as it reads today, and then a built-in model with the defaults and the mesh that it had."""
     yield job.case.model
-    if find := FACE_SETS.get(job.input["source"]):
-        grid, used = results.grid, {key: own["value"] for key, own in results.input["parameters"].items()}
-        found = find(grid.points, {part.name: part.cells for part in grid.parts}, used)
-        faces = {name: grid.node_ids[own] for name, own in found.items()}
-        yield dataclasses.replace(job.case.model, face_sets=faces)
     if job.input["source"] in BUILT_IN:
+        yield _with_released_faces(results, job)
         before, now = _parameters(results.input), _parameters(job.input)
         older = {
             key: results.input["parameters"][key]["value"] for key in before if before[key] != now.get(key)

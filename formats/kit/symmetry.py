@@ -91,7 +91,7 @@ class _Half:
         )
         return left[0] if isinstance(on, str) and len(left) == 1 else left
 
-    def _surface(self, on: Any, label: str, place: str) -> Any:
+    def _surface(self, on: Any, place: str) -> Any:
         """A solid's cut face is no part of its surface."""
         mesh, names = self._mesh, self._mesh.names(on, place)
         solids = tuple(
@@ -104,6 +104,7 @@ class _Half:
         skin = outer_sides([cells for cells in mesh.cells if cells.shape[1] >= 8])
         if not len(faces := self._kept_faces(faces[count_among(faces, skin) > 0])):
             return others
+        label = f"{' and '.join(solids)} (outer faces)"
         self._face_sets[label] = faces
         return (*others, label)
 
@@ -182,7 +183,6 @@ class _Half:
             sides = {
                 key: self._surface(
                     getattr(item, key) or tuple(self._mesh.part_index),
-                    f"contact_{item.id}_{key}",
                     place_of(item),
                 )
                 for key in keys
@@ -221,8 +221,7 @@ class _Half:
             supports=self._supports(),
             contacts=list(self._contacts()),
             pressures=[
-                own.model_copy(update={"on": self._surface(own.on, f"pressure_{index}", place_of(own))})
-                for index, own in enumerate(whole.pressures, 1)
+                own.model_copy(update={"on": self._surface(own.on, place_of(own))}) for own in whole.pressures
             ],
             loads=[own for item in whole.loads for own in self._on_each(item, "force", "moment")],
             masses=[own for each in masses for own in each],
