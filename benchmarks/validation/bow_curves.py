@@ -12,8 +12,10 @@ from impactfe import workflow
 from impactfe.formats.results.reader import open_results
 from impactfe.numerics.filters import channel_filter
 
-# On a flat face the trusses buckle later in a faster blow, so the start is run at lower speeds too.
-END_TIMES = {"square": {1: 0.05, 2: 0.035, 4: None}, "circular": {4: None}}
+# The start of each curve comes from slower blows, on the mesh that a pier meets and afloat. They end about
+# when the barge stops. The deep crush comes from `barge` as it is by default, which is a little stronger.
+END_TIMES = {"square": {1: 0.16, 2: 0.34, 4: None}, "circular": {1: 0.38, 2: 0.44, 4: None}}
+SLOWER = {"mesh": "medium", "afloat": True}
 WIDTHS = (0.1, 0.3, 1.0)
 # In millimetres. They are close together where the trusses buckle.
 CRUSH = np.r_[1:20, 20:60:5, 60:200:20, 200:600:50, 600:2000:100]
@@ -24,7 +26,8 @@ def curve(shape, alpha, velocity):
     folder = RESULTS / f"bow-{shape}-{alpha}-{velocity}"
     if not (folder / "summary.json").exists():
         settings = {"shape": shape, "alpha": alpha, "velocity": velocity, "half": True}
-        end = END_TIMES[shape][velocity]
+        if end := END_TIMES[shape][velocity]:
+            settings |= SLOWER
         workflow.run(
             "barge", settings=settings, end_time=end, out=folder, threads=1, overwrite=True, report=False
         )

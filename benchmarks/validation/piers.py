@@ -11,8 +11,7 @@ from tables import Rows, replace_table
 FLOTILLA = {"barges_long": 3, "barges_wide": 2, "angle": 15, "offset": 3, "velocity": 1}
 DECK = {"deck_stiffness": "50 MN/m"}
 WALL = {"width": 1.8, "depth": 4.5} | DECK | FLOTILLA
-BENT = {"shape": "circular", "width": 2.4, "columns": 3, "main_bars": 48, "main_bar": 0.04} | DECK | FLOTILLA
-BENT |= {"tie": 0.025, "tie_spacing": 0.1, "height": 12}
+BENT = {"columns": 3} | DECK | FLOTILLA
 # Shorter blows, to be set beside their mirror images.
 LIGHT, MIRRORED = {"loading": "empty", "mesh": "coarse", "push_down": False}, {"angle": -15, "offset": -3}
 SLENDER = {"geometry": "circular-fixed", "width": 1.5, "height": 10, "main_bars": 28, "main_bar": 0.035}

@@ -42,13 +42,16 @@ def with_one_d(case: Case, is_on_piles: bool) -> Case:
     curve = _BOWS.get(p.bow_curve.lower(), p.bow_curve)
     source = f"The 1-D model, head on, with {curve} for the bow and {target}."
     rows = slice(None, None, math.ceil(len(blow.time) / _MOST_ROWS))
+    measures = {name: getattr(blow, name) for name in _MEASURES[: None if pier else 3]}
+    if blow.damage and p.code == "aashto":
+        measures["shear_ratio"] = blow.damage.shear_ratio
     theory = Theory(
         source=" ".join([source, *(str(each.message) for each in cautions)]),
         time=blow.time[rows] + APPROACH,
         curves={name: np.asarray(getattr(blow, name))[rows] for name in _CURVES[: None if pier else 2]},
         duration=blow.duration,
         impulse=blow.impulse,
-        measures={name: getattr(blow, name) for name in _MEASURES[: None if pier else 3]},
+        measures=measures,
     )
     return dataclasses.replace(case, theory=theory)
 
