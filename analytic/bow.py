@@ -73,7 +73,7 @@ def aashto_bow() -> Bow:
 def hopper_bow(shape: Literal["square", "circular"], width: float, velocity: float = 4.0) -> Bow:
     """The built-in barge's, on a flat or round face this wide, interpolated between 3-D runs.
 
-    `velocity` sets the spike at which the trusses buckle on a flat face.
+    `velocity` sets the start of the curve: the trusses buckle later in a faster blow.
     """
     rows = choice("shape", shape, _hopper_runs())
     widths, alpha = np.unique(rows[:, 0]), single("width", width) / STANDARD_WIDTH
