@@ -174,9 +174,11 @@ class JournalledFile(io.RawIOBase):
         if not self.closed and hasattr(self, "_file"):
             if _names_are_held():
                 self._file.close()
-            if self._is_new:
-                draft_of(self._path).unlink(missing_ok=True)
-            self._file.close()
+            try:
+                if self._is_new:
+                    draft_of(self._path).unlink(missing_ok=True)
+            finally:
+                self._file.close()
         super().close()
 
     def _take_name(self) -> None:

@@ -181,7 +181,10 @@ def test_bars_that_slip_keep_momentum_and_energy_and_their_line(monkeypatch, car
     assert momenta(system)[3:] == pytest.approx(before[3:], abs=1e-3 * np.abs(before[3:]).max())
     work = system.constraints.bond.energy
     assert work > 100 and energy(system) == pytest.approx(total, abs=0.03 * work)
-    table, velocity = mpcs.table, system.nodal.velocity_now(system.clock.kick, slice(len(system.mesh.points)))
+    table, velocity = (
+        mpcs.table,
+        system.nodal.velocity_now(system.clock.kick, np.arange(len(system.mesh.points))),
+    )
     hosts = np.add.reduceat(table.weight[:, None] * velocity[table.leader], table.start[:-1])
     sliding = velocity[table.node] - hosts
     assert np.abs(np.cross(sliding, table.tangent)).max() < 1e-3 * np.abs(sliding).max()
