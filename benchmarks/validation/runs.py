@@ -22,7 +22,7 @@ def make(runs: Runs, description: str | None) -> None:
     parser.add_argument("patterns", nargs="*", default=["*"], help="Names of the runs to make, with * and ?")
     for pattern in parser.parse_args().patterns:
         for name in fnmatch.filter(runs, pattern):
-            if not (RESULTS / name / "summary.json").exists():
+            if name not in summaries(runs):
                 source, settings = runs[name]
                 # A failure is a result too, and the tables show it.
                 with suppress(SolutionError):
@@ -32,7 +32,9 @@ def make(runs: Runs, description: str | None) -> None:
 
 
 def summaries(runs: Runs) -> dict[str, dict[str, Any]]:
+    """Of the runs that came to an end by themselves."""
     paths = {name: RESULTS / name / "summary.json" for name in runs}
-    return {
+    found = {
         name: json.loads(path.read_text(encoding="utf-8")) for name, path in paths.items() if path.exists()
     }
+    return {name: run for name, run in found.items() if run["status"] in ("completed", "failed")}

@@ -62,7 +62,8 @@ HRYNYK = Series(
     title="Hrynyk's slabs",
     credit="Hrynyk (2013, CC BY 2.5 Canada), by way of emmettl/bombcad",
     assumptions="The bearing plates are one thickness wide, and tilt and slide. The weight is rigid, and its "
-    "force is filtered at 1.2 kHz. The tensile strength follows from fc, since the table's is from bending.",
+    "force is filtered at 1.2 kHz. The tensile strength follows from fc, since the table's is from bending. "
+    "The deflection is read at mid-depth.",
     shape="slab",
     rig=Slab,
     needed="blow mass_kg velocity_m_s striker_face_side_mm side_mm thickness_mm support_spacing_mm bar_mm "

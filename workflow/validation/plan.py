@@ -36,9 +36,10 @@ class Plan:
         if out == "":
             raise InputError("the name of the results folder is empty. Give one, or leave --out off.")
         self.folder, self.settings = StudyFolder(Path(out)), dict(settings)
-        self.notes: list[str] = []
-        specimens = self._read([Path(table) for table in tables] or TABLES)
+        read = [read_tests(path) for path in dict.fromkeys([Path(table) for table in tables] or TABLES)]
+        specimens = _specimens([test for tests, _ in read for test in tests])
         self.shown = _chosen([test for tests in specimens for test in tests], only)
+        self.notes = [note for tests, notes in read if set(tests) & set(self.shown) for note in notes]
         specimens = [tests for tests in specimens if any(test in self.shown for test in tests)]
         self._check_settings()
         self.tests: dict[PlannedCase, list[Test]] = {}
@@ -47,28 +48,6 @@ class Plan:
             with placed(tests[0].place):
                 self._add(tests)
             checking(number, len(specimens))
-
-    def _read(self, tables: Sequence[Path]) -> list[list[Test]]:
-        specimens: dict[tuple[str, str], list[Test]] = {}
-        names: dict[str, Test] = {}
-        for path in dict.fromkeys(tables):
-            tests, notes = read_tests(path)
-            self.notes += notes
-            for test in tests:
-                if (other := names.setdefault(test.name.lower(), test)) is not test:
-                    raise InputError(f"{other.place} has the same name. Rename one.", test.place)
-                name = (test.series.sequence and test.name.rpartition("-")[0]) or test.name
-                specimens.setdefault((test.series.name, name), []).append(test)
-        for tests in specimens.values():
-            if order := tests[0].series.sequence:
-                tests.sort(key=lambda test: test.set_up[order])
-                if [test.set_up[order] for test in tests] != list(range(1, len(tests) + 1)):
-                    raise InputError(
-                        f"each {order} on one specimen needs a row, numbered from 1, since the earlier ones "
-                        "damage it. Their names may differ only after the last hyphen.",
-                        tests[-1].place,
-                    )
-        return list(specimens.values())
 
     def _check_settings(self) -> None:
         series = {test.series.title: test.series.rig.keys_and_fields() for test in self.shown}
@@ -105,6 +84,26 @@ class Plan:
 
     def task(self, case: PlannedCase) -> RunTask:
         return RunTask(self._job(self.tests[case]), None, True)
+
+
+def _specimens(every: Sequence[Test]) -> list[list[Test]]:
+    specimens: dict[tuple[str, str], list[Test]] = {}
+    names: dict[str, Test] = {}
+    for test in every:
+        if (other := names.setdefault(test.name.lower(), test)) is not test:
+            raise InputError(f"{other.place} has the same name. Rename one.", test.place)
+        name = (test.series.sequence and test.name.rpartition("-")[0]) or test.name
+        specimens.setdefault((test.series.name, name), []).append(test)
+    for tests in specimens.values():
+        if order := tests[0].series.sequence:
+            tests.sort(key=lambda test: test.set_up[order])
+            if [test.set_up[order] for test in tests] != list(range(1, len(tests) + 1)):
+                raise InputError(
+                    f"each {order} on one specimen needs a row, numbered from 1, since the earlier ones "
+                    "damage it. Their names may differ only after the last hyphen.",
+                    tests[-1].place,
+                )
+    return list(specimens.values())
 
 
 def _chosen(tests: list[Test], only: Sequence[str]) -> list[Test]:

@@ -115,3 +115,10 @@ def test_a_crack_follows_the_path_that_lies_beside_its_table(tmp_path):
 def test_every_column_that_ships_can_be_built():
     for test in read_tests(next(path for path in TABLES if "columns" in path.name))[0]:
         assert test.series.build([test.set_up], {}).model.parts
+
+
+def test_only_the_tables_that_are_run_give_notes(tmp_path):
+    def notes(only):
+        return Plan((), tmp_path / "out", {}, [only], lambda *_: None).notes
+
+    assert notes("PV11") == [] and "no measured path" in notes("1/.0/6.8")[0]
