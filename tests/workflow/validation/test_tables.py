@@ -118,7 +118,5 @@ def test_every_column_that_ships_can_be_built():
 
 
 def test_only_the_tables_that_are_run_give_notes(tmp_path):
-    def notes(only):
-        return Plan((), tmp_path / "out", {}, [only], lambda *_: None).notes
-
-    assert notes("PV11") == [] and "no measured path" in notes("1/.0/6.8")[0]
+    assert plan(tmp_path, only=["PV11"]).notes == []
+    assert "no measured path" in plan(tmp_path, only=["1/.0/6.8"]).notes[0]
