@@ -9,6 +9,7 @@ import pytest
 
 from impactfe import workflow
 from impactfe.cli import main
+from impactfe.models.bank.catalogue import SERIES
 from impactfe.models.bank.scores import shipped
 
 ROOT = Path(__file__).parents[3]
@@ -77,3 +78,8 @@ def test_the_manuals_tables_are_those_of_the_shipped_results(monkeypatch):
             .partition("\n\n")[0]
         )
         assert table.splitlines()[2:] == [f"| {' | '.join(line)} |" for line in lines[1:]]
+
+
+def test_the_manual_states_what_each_series_assumes():
+    page = (ROOT / "docs" / "validation.md").read_text(encoding="utf-8")
+    assert [name for name, series in SERIES.items() if series.assumptions not in page] == []
