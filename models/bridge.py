@@ -204,7 +204,8 @@ class Bridge(Reinforced):
         )
 
     def _column(self) -> SimpleNamespace:
-        sizes = {"width": self.base_width / 2, "depth": None, "cover": _COVER, "main_bar": self.main_bar}
+        side = self.base_width / 2
+        sizes = {"width": side, "depth": side, "cover": _COVER, "main_bar": self.main_bar}
         ties = {"tie": self.skin_bar, "tie_spacing": _TIE_SPACING, "tie_fy": self.fy, "spiral": False}
         return SimpleNamespace(
             shape="square", main_bars=self.main_bars, legs_along=2, legs_across=2, **sizes, **ties
