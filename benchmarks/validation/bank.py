@@ -1,25 +1,37 @@
 """Takes runs of `impactfe validate` into the results that ship, and rewrites the manual's tables.
 
-With no folder it only rewrites the tables. A test that no folder holds keeps its row.
+Runs with `--set mesh=medium` go into bank-medium.csv, beside this script. With no folder it only
+rewrites the tables. A test that no folder holds keeps its row.
 """
 
 import argparse
 import csv
 import json
+from collections.abc import Iterator
 from pathlib import Path
+from statistics import fmean
 
 from runs import ROOT
 from tables import replace_table
 
 from impactfe.models.bank.catalogue import SERIES, TABLES
-from impactfe.models.bank.scores import LAWS, RESULTS, shipped, shipped_laws
+from impactfe.models.bank.scores import LAWS, RESULTS, Score, compared, read_rows, shipped, shipped_laws
 from impactfe.workflow.study.table import csv_of
 from impactfe.workflow.validation.tables import read_tests
-from impactfe.workflow.validation.wording import SCORE_HEADER, law_lines, result_lines, score_lines
+from impactfe.workflow.validation.wording import (
+    SCORE_HEADER,
+    error_of,
+    in_words,
+    judged,
+    law_lines,
+    result_lines,
+    score_lines,
+)
 
 # The results that the README has room for.
 HEADLINES = ("Peak force", "Impulse", "Duration", "Peak deflection", "Peak moment", "Ultimate shear")
 HEADLINES += ("Broke in shear", "Punched", "Failure")
+FINER = Path(__file__).parent / "bank-medium.csv"
 
 
 def rows_of(path: Path) -> dict[str, dict[str, str]]:
@@ -30,7 +42,9 @@ def rows_of(path: Path) -> dict[str, dict[str, str]]:
 def keep(folder: Path) -> None:
     settings = json.loads((folder / "study.json").read_text(encoding="utf-8"))["settings"]
     path = RESULTS / f"{settings.pop('concrete', LAWS[0])}.csv"
-    if settings:
+    if settings == {"mesh": "medium"} and path.stem == LAWS[0]:
+        path = FINER
+    elif settings:
         raise SystemExit(f"{folder}: only runs with the defaults are shipped, and this has {settings}.")
     found = (rows_of(path) if path.exists() else {}) | rows_of(folder / "cases.csv")
     rows = [found[test.name] for table in TABLES for test in read_tests(table)[0] if test.name in found]
@@ -49,11 +63,37 @@ def number(text: str) -> float | str:
         return text
 
 
+def mesh_lines() -> Iterator[tuple[str, ...]]:
+    """The tests that were run on both meshes."""
+    finer = read_rows(FINER)
+    default = [row for row in shipped(LAWS[0]) if row["test"] in {each["test"] for each in finer}]
+    yield "Series", "Result", "Tests", "Change of the mean", "Mean error, default", "Mean error, finer"
+    for first, second in zip(judged(default), judged(finer), strict=True):
+        series, column, change = first.series, first.column, ""
+        if in_words(column) not in HEADLINES:
+            continue
+        if isinstance(first, Score):
+            before, after = (
+                fmean(row[f"{column}.computed"] for row in compared(rows, series, column))
+                for rows in (default, finer)
+            )
+            change = f"{round(100 * (after / before - 1)):+d} %".replace("-", "−")
+        yield (
+            SERIES[series].title,
+            in_words(column),
+            str(first.tests),
+            change,
+            error_of(first),
+            error_of(second),
+        )
+
+
 def tables() -> dict[tuple[str, str], list[tuple[str, ...]]]:
     """By their page and their name."""
     page, rows = "docs/validation.md", shipped(LAWS[0])
     found = {(page, "scores"): [SCORE_HEADER, *score_lines(rows)]}
     found[page, "laws"] = [("Series", "Result", *shipped_laws()), *law_lines(shipped_laws())]
+    found[page, "meshes"] = list(mesh_lines())
     for name, series in SERIES.items():
         header, lines = result_lines(series, rows)
         found[page, name] = [header, *lines]

@@ -97,9 +97,10 @@ def tallies(rows: Sequence[Row]) -> list[Tally]:
 def shipped(law: str) -> list[dict[str, Any]]:
     """The rows of the bank as it was run with this law for this release."""
     path = RESULTS / f"{law}.csv"
-    if law not in LAWS or not path.exists():
-        return []
+    return read_rows(path) if law in LAWS and path.exists() else []
 
+
+def read_rows(path: Path) -> list[dict[str, Any]]:
     def value(column: str, text: str) -> Any:
         is_number = split(column.removesuffix(".computed"))[1].symbol or column == "member.steel_ratio"
         return None if not text else float(text) if is_number else text

@@ -49,12 +49,13 @@ class _Divisions(NamedTuple):
     held: float = 0.8
 
 
-# The shells' length in the first fold sets the peak force. The beams stay about as long as their sections are
-# deep, which is a hinge's length: a shorter one beside a weld takes all the shear strain, and breaks early.
+# The shells' length in the first fold sets the peak force, and their width how a round pier dents the bow.
+# The beams stay about as long as their sections are deep, which is a hinge's length: a shorter one beside a
+# weld takes all the shear strain, and breaks early.
 _MESHES = {
     "coarse": _Divisions(3, 1, 2),
-    "medium": _Divisions(5, 1, 2, held=0.85),
-    "fine": _Divisions(8, 2, 3, held=0.85),
+    "medium": _Divisions(8, 1, 3, held=1.0),
+    "fine": _Divisions(12, 2, 5, held=1.0),
     "medium-0.1": _Divisions(4, 1, 3, chord=4, frame=3),
     "fine-0.1": _Divisions(6, 1, 4, chord=6, frame=4),
 }
@@ -76,7 +77,7 @@ class Bow(Parameters):
 
     mesh: MeshName = Field(
         default="medium",
-        description="Shells 116, 70 or 44 mm long where the bow crushes. Release 0.1's meshes end in -0.1",
+        description="Shells 116, 44 or 29 mm long where the bow crushes. Release 0.1's meshes end in -0.1",
     )
     integration: Literal["one-point", "full"] = Field(
         default="one-point", description="The plating's shells. Full ones are stiffer, and half as dear again"
