@@ -12,26 +12,29 @@ from impactfe import workflow
 from impactfe.formats.results.reader import open_results
 from impactfe.numerics.filters import channel_filter
 
-# The start of each curve comes from slower blows, on the mesh that a pier meets and afloat. They end about
-# when the barge stops. The deep crush comes from `barge` as it is by default, which is a little stronger.
-END_TIMES = {"square": {1: 0.16, 2: 0.34, 4: None}, "circular": {1: 0.38, 2: 0.44, 4: None}}
-SLOWER = {"mesh": "medium", "afloat": True}
+# The barge is as a pier meets it. The slower blows end about when it stops.
+BARGE = {"mesh": "medium", "afloat": True, "half": True}
+END_TIMES = {"square": {1: 0.16, 2: 0.34, 4: 0.95}, "circular": {1: 0.38, 2: 0.44, 4: 1.0}}
+# Runs between the curves' widths and speeds, which the tests hold the 1-D bow against.
+CHECKS = [(shape, *own) for shape in END_TIMES for own in ((0.2, 1.5), (0.6, 1.5), (0.5, 2.6))]
 WIDTHS = (0.1, 0.3, 1.0)
 # In millimetres. They are close together where the trusses buckle.
 CRUSH = np.r_[1:20, 20:60:5, 60:200:20, 200:600:50, 600:2000:100]
 
 
-def curve(shape, alpha, velocity):
-    """The mean force round each point, which keeps the work. The last 5 %, as the barge stops, is cut."""
+def blow(shape, alpha, velocity, end_time=None):
     folder = RESULTS / f"bow-{shape}-{alpha}-{velocity}"
     if not (folder / "summary.json").exists():
-        settings = {"shape": shape, "alpha": alpha, "velocity": velocity, "half": True}
-        if end := END_TIMES[shape][velocity]:
-            settings |= SLOWER
+        settings = {"shape": shape, "alpha": alpha, "velocity": velocity} | BARGE
         workflow.run(
-            "barge", settings=settings, end_time=end, out=folder, threads=1, overwrite=True, report=False
+            "barge", settings=settings, end_time=end_time, out=folder, threads=1, overwrite=True, report=False
         )
-    history = open_results(folder).history
+    return open_results(folder)
+
+
+def curve(shape, alpha, velocity):
+    """The mean force round each point, which keeps the work. The last 5 %, as the barge stops, is cut."""
+    history = blow(shape, alpha, velocity, END_TIMES[shape][velocity]).history
     force = channel_filter(history["force"], history["time"][1], 180.0)
     crush = np.maximum.accumulate(history["crush"])
     work = np.append(0, np.cumsum(np.diff(crush) * np.maximum(force[1:], 0)))
@@ -59,3 +62,10 @@ if __name__ == "__main__":
                 rows = zip(crush, force / 1e6, rebound(shape, alpha, crush) / 1e3, strict=True)
                 lines += [f"{shape},{alpha},{velocity},{x},{f:.2f},{back:.1f}" for x, f, back in rows]
     (ROOT / "analytic" / "data" / "hopper-bow.csv").write_text("\n".join(lines) + "\n", encoding="utf-8")
+
+    keys = ("peak_force", "duration", "crush_depth")
+    lines = [",".join(("shape", "alpha", "velocity", *keys))]
+    for check in CHECKS:
+        measures = blow(*check).summary["measures"]
+        lines.append(",".join([*map(str, check), *(f"{measures[key]:.4g}" for key in keys)]))
+    (ROOT / "benchmarks/validation/bow-checks.csv").write_text("\n".join(lines) + "\n", encoding="utf-8")

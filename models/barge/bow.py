@@ -54,8 +54,8 @@ class _Divisions(NamedTuple):
 # weld takes all the shear strain, and breaks early.
 _MESHES = {
     "coarse": _Divisions(3, 1, 2),
-    "medium": _Divisions(8, 1, 3, held=1.0),
-    "fine": _Divisions(12, 2, 5, held=1.0),
+    "medium": _Divisions(8, 1, 3, held=0.85),
+    "fine": _Divisions(12, 2, 5, held=0.85),
     "medium-0.1": _Divisions(4, 1, 3, chord=4, frame=3),
     "fine-0.1": _Divisions(6, 1, 4, chord=6, frame=4),
 }

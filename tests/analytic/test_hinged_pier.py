@@ -86,8 +86,7 @@ def test_a_deck_saves_a_column_that_would_fall():
 
 
 def test_the_bow_is_near_3d_runs_at_other_widths_and_speeds():
-    """Those runs have the coarse mesh and a held keel, and so crush a tenth less."""
-    path = Path(__file__).parents[2] / "benchmarks/studies/results/barge-piers/cases.csv"
+    path = Path(__file__).parents[2] / "benchmarks/validation/bow-checks.csv"
     with path.open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
     errors = []
@@ -98,7 +97,7 @@ def test_the_bow_is_near_3d_runs_at_other_widths_and_speeds():
         errors.append(
             [getattr(blow, name) / float(row[name]) - 1 for name in ("peak_force", "duration", "crush_depth")]
         )
-    assert np.abs(errors).mean(axis=0).max() < 0.12 and np.abs(errors)[:, 0].max() < 0.2
+    assert len(errors) == 6 and np.abs(errors).max() < 0.16
 
 
 def test_the_search_brackets_each_limit():

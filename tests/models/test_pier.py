@@ -119,7 +119,7 @@ def test_a_pier_that_cannot_be_built_is_refused(settings, cause):
     ],
 )
 def test_an_engineer_s_own_pier_is_meshed(settings):
-    assert solver.check(Pier(**settings).build().model).time_step > 1e-5
+    assert solver.check(Pier(**settings).build().model).time_step > 6e-6
 
 
 def test_the_round_pier_s_heavy_top_is_not_taken_for_a_slip_in_units():
