@@ -145,13 +145,21 @@ def _push_down(sequel: Solution, column: Column, measures: Measures) -> dict[str
     history, (rest, *pushes) = sequel.history, sequel.stages
     settled = abs(float(np.interp(rest.end, history["time"], history["top_displacement"])))
     beyond = settled - measures.values["max_top_displacement"]
-    if "collapsed" in rest.outcome or beyond > column.drift_limit * column.height:
+    limit = column.drift_limit * column.height
+    # The damping of a rest slows a fall, so one may be under way when the rest gives up.
+    is_falling = "still moving" in rest.outcome and beyond > 0 and settled > limit
+    if "collapsed" in rest.outcome or beyond > limit or is_falling:
         measures.values["residual_axial_ratio"] = 0.0
         return None
     rows = rows_of(history["time"], pushes[0].start, pushes[0].end) if pushes else slice(0)
     if len(history["time"][rows]) < 3:
         cause = sequel.message or "It was interrupted."
         measures.warnings.append(f"The push-down did not run, so the axial capacity is not checked. {cause}")
+        return None
+    if pushes[0].figures["kinetic_ratio"] > 1:
+        measures.warnings.append(
+            "The push-down met more inertia than strength, so the axial capacity is not checked."
+        )
         return None
     travel, force = capacity_curve({name: history[name][rows] for name in ("stage.travel", "stage.force")})
     force = column.scale * force + column.load

@@ -312,7 +312,7 @@ def test_the_pier_is_pushed_down_from_the_state_that_the_blow_left():
     assert after.constraints.bond.energy == pytest.approx(system.constraints.bond.energy, rel=0.01)
 
 
-def checked(shear, pushed=None, code="aashto", sway=()):
+def checked(shear, pushed=None, code="aashto", sway=(), leaning=0.02, rest="", haste=0):
     """The column of 1.5 m whose AASHTO capacity is 1.70 + 1.28 MN by hand, with a shear of 3 to 4 at 1 m."""
     sizes = {"width": 1.5, "height": 10, "main_bars": 28, "main_bar": 0.035, "cover": 0.075, "top_mass": 4e5}
     column = (
@@ -328,11 +328,11 @@ def checked(shear, pushed=None, code="aashto", sway=()):
     sequel = pushed and SimpleNamespace(
         history={
             "time": np.arange(6.0),
-            "top_displacement": np.full(6, 0.02),
+            "top_displacement": np.full(6, leaning),
             "stage.travel": np.arange(6.0),
             "stage.force": np.array([0, 0, 0.5, 1, 0.9, 0.5]) * pushed,
         },
-        stages=[StageRecord("rest", 0, 1, "", {}), StageRecord("push", 1, 5, "", {"kinetic_ratio": 0})],
+        stages=[StageRecord("rest", 0, 1, rest, {}), StageRecord("push", 1, 5, "", {"kinetic_ratio": haste})],
         warnings=[],
     )
     final = Frame(1.0, {}, {})
@@ -350,6 +350,18 @@ def test_shear_over_the_code_s_capacity_is_found_at_its_level_and_named():
     assert pier["margin"] == pytest.approx(0.49, abs=0.01)
     assert values["residual_axial_ratio"] == pytest.approx(10)
     assert checked(2e6, code="eurocode")[1]["shear_capacity"] != pytest.approx(2.98e6, rel=0.01)
+
+
+def test_a_pier_that_is_still_falling_has_no_residual_capacity():
+    pier, values = checked(2e6, pushed=3 * G * 4e5, leaning=0.45, rest="it was still moving")
+    assert values["residual_axial_ratio"] == 0 and "axial" in pier["modes"]
+    _, values = checked(2e6, pushed=3 * G * 4e5, rest="it was still moving")
+    assert values["residual_axial_ratio"] == pytest.approx(4)
+
+
+def test_inertia_is_not_given_as_a_residual_capacity():
+    pier, values = checked(2e6, pushed=3 * G * 4e5, haste=200)
+    assert "residual_axial_ratio" not in values and pier["push_down"] is None
 
 
 def test_an_overloaded_column_is_told_the_ties_that_it_needs():
