@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from statistics import median
 
 import psutil
 import pytest
@@ -99,7 +100,7 @@ def test_2000_cases_on_a_local_cluster_run_in_flat_memory():
     memory, hosts = {}, set()
 
     def advance(standing):
-        if standing.done in (500, 2000):
+        if standing.done in range(500, 2001, 300):
             ours = [psutil.Process(), *psutil.Process().children(recursive=True)]
             memory[standing.done] = sum(each.memory_info().rss for each in ours)
             sockets = [socket for each in ours for socket in each.net_connections()]
@@ -110,4 +111,5 @@ def test_2000_cases_on_a_local_cluster_run_in_flat_memory():
     assert hosts == {"127.0.0.1"}
     # Each case's row stays, at a few kB. Its files, which are several times that, must not.
     files = sum(path.stat().st_size for path in Path("out/cases/00001").iterdir())
-    assert (memory[2000] - memory[500]) / 1500 < 8000 < files
+    # The median, since a heap also grows in single leaps.
+    assert median(memory[done + 300] - memory[done] for done in range(500, 2000, 300)) / 300 < 8000 < files
