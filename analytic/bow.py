@@ -24,6 +24,7 @@ class Bow:
 
     It unloads and reloads at `unloading_stiffness`, by default the steepest secant from the origin. With
     `rebound`, the energy that it gives back from each point, it unloads along the line that does so instead.
+    `drop` is how far the force has moved down the pier at each point, as a raked bottom comes to bear.
     """
 
     def __init__(
@@ -33,13 +34,17 @@ class Bow:
         unloading_stiffness: float | None = None,
         *,
         rebound: ArrayLike | None = None,
+        drop: ArrayLike | None = None,
     ) -> None:
         crush, force = table(crush=non_negative("crush", crush), force=non_negative("force", force))
         self.rebound = (
             None if rebound is None else table(crush=crush, rebound=positive("rebound", rebound))[1]
         )
+        self.drop = (
+            np.zeros(len(crush)) if drop is None else table(crush=crush, drop=non_negative("drop", drop))[1]
+        )
         if crush[0] > 0:
-            crush, force = np.append(0.0, crush), np.append(0.0, force)
+            crush, force, self.drop = np.append(0.0, crush), np.append(0.0, force), np.append(0.0, self.drop)
             self.rebound = None if self.rebound is None else np.append(self.rebound[0], self.rebound)
         if force[crush == 0].any():
             raise InputError("the bow has a force at no crush. Begin its curve at 0, 0.")
@@ -83,25 +88,26 @@ def hopper_bow(shape: Literal["square", "circular"], width: float, velocity: flo
     )
     speeds, crush = np.unique(rows[:, 1]), np.unique(rows[:, 2])
     by_speed = _shares(single("velocity", velocity), speeds)
-    force, rebound, end = np.zeros(len(crush)), np.zeros(len(crush)), 0.0
+    (force, rebound, drop), end = np.zeros((3, len(crush))), 0.0
     for each, share in zip(widths, _shares(alpha, widths), strict=True):
         runs = [rows[(rows[:, 0] == each) & (rows[:, 1] == speed), 2:].T for speed in speeds]
-        at, own, back = runs[-1]
+        at, own, back, lower = runs[-1]
         # From its end on, the fastest run is held at the mean force of its last third.
         curve = np.interp(crush, at, np.append(own[:-1], own[at >= at[-1] * 2 / 3].mean()))
         rebound, end = rebound + share * np.interp(crush, at, back), end + share * at[-1]
         force += share * by_speed[-1] * curve
+        drop += share * np.interp(crush, at, lower)
         # A slower run gives the start, and the next faster one the rest.
-        for (at, own, _), weight in zip(runs[-2::-1], by_speed[-2::-1], strict=True):
+        for (at, own, *_), weight in zip(runs[-2::-1], by_speed[-2::-1], strict=True):
             curve = np.where(crush <= at[-1], np.interp(crush, at, own), curve)
             force += share * weight * curve
     known = crush <= end + 1e-6
-    return Bow(crush[known] / 1e3, 1e6 * force[known], rebound=1e3 * rebound[known])
+    return Bow(crush[known] / 1e3, 1e6 * force[known], rebound=1e3 * rebound[known], drop=drop[known])
 
 
 @cache
 def _hopper_runs() -> dict[str, Floats]:
-    """By shape: rows of alpha, speed, crush, force and rebound."""
+    """By shape: rows of alpha, speed, crush, force, rebound and drop."""
     with _HOPPER.open(encoding="utf-8") as file:
         _, *lines = csv.reader(file)
     shapes = dict.fromkeys(line[0] for line in lines)

@@ -18,7 +18,7 @@ COVER, CORE, BAR = range(3)
 STRAIN, PLASTIC, FURTHEST, BROKEN = range(4)
 # Entries of `constants`.
 STEP, MODULUS, TENSILE, BAR_STIFFNESS, RUPTURE, RATE_GAIN, TABLE_STEP, TOP_ARM, DECK = range(9)
-BASE_ARM, BASE_SWAY, BASE_TURN, KNEE = range(9, 13)
+BASE_ARM, BASE_SWAY, BASE_TURN, KNEE, HINGE_LENGTH = range(9, 14)
 _STATIC_RATE = 5e-5
 # In steps: the time constant of a dashpot in shear. It stops single blocks rattling as cracks open and close.
 VISCOSITY = 0.3
@@ -41,9 +41,22 @@ def _intact(stretch: float, constants: Floats) -> float:
     return max(1 - 0.8 * opening, 0.25 - 0.05 * opening, 0.0) * cracking / stretch
 
 
+@inline
+def _spread_stretch(hinges: Floats, state: Floats, first: int, bar: int, length: float) -> float:
+    """A bar's mean strain over a hinge, from a joint upwards. Inclined cracks spread its yielding so far."""
+    left, elongation = length, 0.0
+    for h in range(first, len(hinges)):
+        own = min(hinges[h, GAUGE], left)
+        left, elongation = left - own, elongation - own * state[h, bar, STRAIN]
+        if left <= 0.0:
+            break
+    return elongation / (length - left)
+
+
 @kernel
 def step_chain(
     force: float,
+    drop: float,
     blocks: Floats,
     hinges: Floats,
     fibres: Floats,
@@ -54,17 +67,19 @@ def step_chain(
 ) -> float:
     """Returns the sway where the force acts. `out` gets the top's sway, the base's turn, shears and moments.
 
-    Strains and stresses are positive in compression. Block 0 is the base.
+    The force has moved down by `drop`. Strains and stresses are positive in compression. Block 0 is the
+    base.
     """
     step, count, sway = constants[STEP], len(hinges), 0.0
     for b in range(count + 1):
+        arm = blocks[b, SHARE + 1] - drop * blocks[b, SHARE]
         blocks[b, LOAD] += force * blocks[b, SHARE]
-        blocks[b, LOAD + 2] += force * blocks[b, SHARE + 1]
+        blocks[b, LOAD + 2] += force * arm
         for axis in range(3):
             blocks[b, SPEED + axis] += step * blocks[b, LOAD + axis] / blocks[b, MASS + axis]
             blocks[b, MOTION + axis] += step * blocks[b, SPEED + axis]
             blocks[b, LOAD + axis] = 0.0
-        sway += blocks[b, SHARE] * blocks[b, MOTION] + blocks[b, SHARE + 1] * blocks[b, MOTION + 2]
+        sway += blocks[b, SHARE] * blocks[b, MOTION] + arm * blocks[b, MOTION + 2]
 
     for h in range(count):
         below, above, weight = hinges[h, BELOW], hinges[h, ABOVE], hinges[h, WEIGHT]
@@ -84,8 +99,9 @@ def step_chain(
                     most += constants[RATE_GAIN] * math.log(rate / _STATIC_RATE)
                     stress = min(max(stress, -most), most)
                     state[h, f, PLASTIC] = strain - stress / modulus
-                hinges[h, BAR_STRAIN] = max(hinges[h, BAR_STRAIN], -strain)
-                if -strain > constants[RUPTURE] or state[h, f, BROKEN]:
+                stretch = _spread_stretch(hinges, state, h, f, constants[HINGE_LENGTH])
+                hinges[h, BAR_STRAIN] = max(hinges[h, BAR_STRAIN], stretch)
+                if stretch > constants[RUPTURE] or state[h, f, BROKEN]:
                     state[h, f, BROKEN], stress = 1.0, 0.0
             else:
                 stress = constants[MODULUS] * (strain - state[h, f, PLASTIC])

@@ -17,8 +17,9 @@ from .section import BAR_MODULUS, MPA, ReinforcedSection
 from .shear import aashto_shear
 
 _STRIPS, _TABLE_STEP = 32, 5e-5
-# A block is half the section's depth long, which is the usual length of a plastic hinge.
-_BLOCK, _FEWEST, _MOST = 0.5, 10, 60
+# Of the section's depth: the usual length of a plastic hinge (Paulay and Priestley 1992).
+_HINGE = 0.5
+_FEWEST, _MOST = 10, 60
 # Bars yield this far into the footing, over fy·db (Paulay and Priestley 1992).
 _PENETRATION = 0.022e-6
 # The bars' strength grows by this for each factor of e in the strain rate (CEB Bulletin 187).
@@ -50,7 +51,10 @@ class HingedPier:
 
     def __init__(self, pier: Pier, section: ReinforcedSection, bow: Bow, step: float) -> None:
         self._pier, self._section = pier, section
-        longest = min(max(_BLOCK * section.sides[0], pier.height / _MOST), pier.height / _FEWEST)
+        # Each joint stands for one crack, so that its bars harden as they do there.
+        hinge_length = _HINGE * section.sides[0]
+        longest = min(_crack_spacing(section), hinge_length, pier.height / _FEWEST)
+        longest = max(longest, pier.height / _MOST)
         below = np.linspace(0, pier.impact_level, max(round(pier.impact_level / longest), 1) + 1)
         count = round((pier.height - pier.impact_level) / longest)
         ends = np.append(below, np.linspace(pier.impact_level, pier.height, count + 1)[1:])
@@ -65,10 +69,10 @@ class HingedPier:
         constants += [section.uniform_elongation, _RATE_GAIN * pier.rate_effects, _TABLE_STEP]
         constants += [pier.height - centres[-1], pier.top_stiffness, pier.base_depth + centres[0]]
         constants += [pier.base_stiffness or 0.0, pier.base_rotational_stiffness or 0.0]
-        constants += [_knee(section, constants[chain.TENSILE])]
+        constants += [_knee(section, constants[chain.TENSILE]), hinge_length]
         state, self._out = np.zeros((len(self._levels), len(fibres), 4)), np.zeros(2 + 3 * len(self._levels))
         self._arrays = self._blocks, self._hinges, fibres, state, curves, np.array(constants), self._out
-        self.bow, self.force = CrushingBow(bow, 0.0), 0.0
+        self.bow, self.force, self._drops = CrushingBow(bow, 0.0), 0.0, (bow.crush, bow.drop)
         self.has_fallen, self._furthest = False, 0.0
         self._rows, self._history = [self._out.copy()], [(0.0, 0.0)]
 
@@ -100,7 +104,8 @@ class HingedPier:
 
     def advance(self, place: float) -> bool:
         """One step, at the end of which the barge has come this far. Says whether the sway still grows."""
-        approach = place - chain.step_chain(self.force, *self._arrays)
+        drop = min(np.interp(self.bow.deepest, *self._drops), self._pier.impact_level)
+        approach = place - chain.step_chain(self.force, drop, *self._arrays)
         self.force = self.bow.force(approach)
         self._history.append((self.force, max(approach, self.bow.permanent)))
         self._rows.append(self._out.copy())

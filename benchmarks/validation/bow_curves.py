@@ -7,6 +7,7 @@ import csv
 
 import numpy as np
 from runs import RESULTS, ROOT
+from scipy.optimize import isotonic_regression
 
 from impactfe import workflow
 from impactfe.formats.results.reader import open_results
@@ -43,6 +44,23 @@ def curve(shape, alpha, velocity):
     return CRUSH[: len(edges) - 1], np.diff(np.interp(edges, crush, work)) / np.diff(edges)
 
 
+def drop(shape, alpha, crush):
+    """How far the centre of the contact's force lies below the headlog's middle, in the fastest blow."""
+    run = blow(shape, alpha, fastest := max(END_TIMES[shape]), END_TIMES[shape][fastest])
+    history, parts, heights = run.history, run.grid.parts, run.grid.points[:, 2]
+    nodes = np.unique(np.concatenate([part.cells.ravel() for part in parts if not part.rigid]))
+    headlog = heights[next(part.cells for part in parts if part.name == "headlog")]
+    times = run.times[run.times < history["time"][history["crush"].argmax()]]
+    frames = [run.frame(index).node_fields for index in range(len(times))]
+    force = np.array([own["contact_force"][nodes, 0] for own in frames])
+    levels = np.array([(heights + own["displacement"][:, 2])[nodes] for own in frames])
+    bears = force.sum(axis=1) < -1e5
+    centre = (force * levels).sum(axis=1)[bears] / force.sum(axis=1)[bears]
+    # A frame is one instant of a force that rings, so a curve that only falls is put through them.
+    fallen = isotonic_regression((headlog.min() + headlog.max()) / 2 - centre).x.clip(min=0)
+    return np.interp(crush / 1e3, np.interp(times[bears], history["time"], history["crush"]), fallen)
+
+
 def rebound(shape, alpha, crush):
     """The energy that a full barge gets back after this crush."""
     with (ROOT / "benchmarks/studies/results/barge-restitution/cases.csv").open(encoding="utf-8") as file:
@@ -54,13 +72,16 @@ def rebound(shape, alpha, crush):
 
 
 if __name__ == "__main__":
-    lines = ["shape,alpha,velocity (m/s),crush (mm),force (MN),rebound (kJ)"]
+    lines = ["shape,alpha,velocity (m/s),crush (mm),force (MN),rebound (kJ),drop (m)"]
     for shape, speeds in END_TIMES.items():
         for alpha in WIDTHS:
             for velocity in speeds:
                 crush, force = curve(shape, alpha, velocity)
-                rows = zip(crush, force / 1e6, rebound(shape, alpha, crush) / 1e3, strict=True)
-                lines += [f"{shape},{alpha},{velocity},{x},{f:.2f},{back:.1f}" for x, f, back in rows]
+                columns = force / 1e6, rebound(shape, alpha, crush) / 1e3, drop(shape, alpha, crush)
+                lines += [
+                    f"{shape},{alpha},{velocity},{x},{f:.2f},{back:.1f},{lower:.2f}"
+                    for x, f, back, lower in zip(crush, *columns, strict=True)
+                ]
     (ROOT / "analytic" / "data" / "hopper-bow.csv").write_text("\n".join(lines) + "\n", encoding="utf-8")
 
     keys = ("peak_force", "duration", "crush_depth")

@@ -39,7 +39,9 @@ def read_bow(
     else:
         table = read_columns(path, _BOW)
         bow = Bow(table["crush"], table["force"])
-    return bow if unloading_stiffness is None else Bow(bow.crush, bow.force, unloading_stiffness)
+    return (
+        bow if unloading_stiffness is None else Bow(bow.crush, bow.force, unloading_stiffness, drop=bow.drop)
+    )
 
 
 def bow_of_run(history: Mapping[str, Floats], place: str = "") -> Bow:
