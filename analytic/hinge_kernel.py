@@ -21,7 +21,7 @@ STEP, MODULUS, TENSILE, BAR_STIFFNESS, RUPTURE, RATE_GAIN, TABLE_STEP, TOP_ARM, 
 BASE_ARM, BASE_SWAY, BASE_TURN, KNEE, HINGE_LENGTH = range(9, 14)
 _STATIC_RATE = 5e-5
 # In steps: the time constant of a dashpot in shear. It stops single blocks rattling as cracks open and close.
-VISCOSITY = 0.3
+VISCOSITY = 3.0
 
 
 @inline

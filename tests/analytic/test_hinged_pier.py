@@ -68,11 +68,32 @@ def test_a_slow_push_follows_the_sections_curve_less_the_weights_moment():
     blow = barge_pier_impact(mass=1e8, velocity=0.12, bow=Bow([0, 1], [0, 4e7]), pier=pier, time_step=1e-3)
     weight = G * (4e5 + 2400 * section.area * 10)
     curve, last = moment_curvature(section, weight), blow.top_displacement.argmax()
-    sway, late = blow.top_displacement[last], slice(last - 3000, last)
+    # One period of the top's mass on the bow.
+    late = np.abs(blow.time - blow.time[last]) < np.pi * np.sqrt(4.3e5 / 4e7)
+    sway = blow.top_displacement[late].mean()
     moment = blow.base_moment[late].mean()
-    strain = blow.damage.rupture_ratio * 0.09
-    assert strain > 0.02 and moment == approx(np.interp(strain, curve.bar_strain, curve.moment), rel=0.02)
+    curvature = blow.hinge_rotation[last] / (blow.levels[1] / 2 + 0.022 * 426 * 0.04)
+    assert moment == approx(np.interp(curvature, curve.curvature, curve.moment), rel=0.02)
+    # The hinge reaches above the base, where the bars have stretched less.
+    at_base = np.interp(curvature, curve.curvature, curve.bar_strain)
+    assert 0.02 < blow.damage.rupture_ratio * 0.09 < at_base
     assert moment - 10 * blow.force[late].mean() == approx((4e5 * G + weight) / 2 * sway, rel=0.2)
+
+
+def test_a_force_that_has_moved_down_acts_on_the_shorter_arm():
+    pier = Pier.reinforced(ReinforcedSection(**BARS), **FRAME)
+    bow = Bow([0, 1], [0, 1e6], drop=[0, 0.5])
+    blow = barge_pier_impact(mass=1e7, velocity=0.25, bow=bow, pier=pier)
+    peak = blow.force.argmax()
+    slow = slice(peak - 2000, peak + 2000)
+    arm = blow.base_moment[slow].mean() / blow.force[slow].mean()
+    assert blow.max_crush > 0.7 and arm == approx(4.2 - 0.5 * blow.max_crush, rel=0.01)
+
+
+def test_the_hoppers_force_stays_on_its_headlog_until_the_rake_bears():
+    bow = hopper_bow("square", 3.2)
+    # At 1.2 m the bottom is 0.93 m lower, and the middle of the bow half as much.
+    assert np.interp(0.5, bow.crush, bow.drop) == 0 and 0.2 < np.interp(1.2, bow.crush, bow.drop) < 0.47
 
 
 def test_a_deck_saves_a_column_that_would_fall():
