@@ -215,10 +215,11 @@ class CSCMLaw(NamedTuple):
         j1, distortion = -trace(stress), deviator(stress)
         rho, third = lode_invariants(distortion)
         cap = Cap(state[KAPPA], state[CAP_END], state[COMPACTION])
-        yielding, lode = no_lanes(), Lode(rho, rho)
+        yielding, lode, at_trial = no_lanes(), Lode(rho, rho), (rho, rho, rho)
         if any_lane(~is_well_inside(self.surface, cap, j1, rho)):
             lode = lode_angle(third)
-            yielding = (rho > section(self.surface, cap, j1, lode)[0]) | (j1 > cap.end)
+            at_trial = section(self.surface, cap, j1, lode)
+            yielding = (rho > at_trial[0]) | (j1 > cap.end)
         if not any_lane(yielding | (state[PLASTIC_STRAIN] > 0.0)):
             store_sym(state + INVISCID, stress)
             if self.rate_effects:
@@ -229,7 +230,7 @@ class CSCMLaw(NamedTuple):
             shear = self.moduli.shear
             bulk = self.moduli.lame + shear * (2.0 / 3.0)
             new_j1, new_rho, moved = return_to_surface(
-                self.surface, cap, j1, rho, lode, yielding, bulk, shear
+                self.surface, cap, j1, rho, lode, at_trial, yielding, bulk, shear
             )
             _set_thresholds(self, state, cap, strain, stress, new_j1 > j1, new_j1)
             state[KAPPA], state[CAP_END], state[COMPACTION] = moved

@@ -12,7 +12,8 @@ from ..numerics.jit import inline
 from ..numerics.lanes import Lanes, Mask, any_lane, maximum, minimum, spread, sqrt, where
 
 ROOT3 = math.sqrt(3.0)
-_TOLERANCE = 1e-9
+# Of the stress, and of the return. The result lies on the surface either way: only the flow's direction errs.
+_TOLERANCE, _OF_RETURN = 1e-9, 1e-3
 _MOST_ITERATIONS = 80
 
 
@@ -137,23 +138,27 @@ def return_to_surface(
     trial: Lanes,
     rho: Lanes,
     lode: Lode,
+    at_trial: tuple[Lanes, Lanes, Lanes],
     yielding: Mask,
     bulk: float,
     shear: float,
 ) -> tuple[Lanes, Lanes, Cap]:
     """J1, ρ and the cap after associated flow from the trial J1 and ρ, with the Lode angle frozen.
 
-    The flow rule leaves one equation in J1, solved by secants kept inside a bracket.
+    `at_trial` is the `section` there. The flow rule leaves one equation in J1, solved by secants kept inside
+    a bracket.
     """
     weight = 9.0 * bulk / shear
     low, high = spread(surface.apex), maximum(trial, cap.end)
     j1 = minimum(maximum(trial, surface.apex), cap.end)
     tolerance = _TOLERANCE * maximum(abs(trial) + rho, -surface.apex)
     last_j1, last_residual, last_step = j1, spread(0.0), 4.0 * (high - low)
-    radius, moved, active = rho, cap, yielding
+    (radius, root, normal), moved, active = at_trial, cap, yielding
+    starts_aside = any_lane(yielding & (abs(j1 - trial) > 0.0))
     for iteration in range(_MOST_ITERATIONS):
-        moved = _move_cap(surface, cap, where(yielding, trial - j1, 0.0) * (1.0 / (3.0 * bulk)))
-        radius, root, normal = section(surface, moved, j1, lode)
+        if iteration or starts_aside:
+            moved = _move_cap(surface, cap, where(yielding, trial - j1, 0.0) * (1.0 / (3.0 * bulk)))
+            radius, root, normal = section(surface, moved, j1, lode)
         residual = (j1 - trial) * root - weight * maximum(rho - radius, 0.0) * normal
         # Inside the cap and under the surface, all the residual says is that J1 must go back up.
         too_high = (residual > 0.0) | (root < 0.0)
@@ -165,7 +170,8 @@ def return_to_surface(
         else:
             step = -residual * (j1 - last_j1) / (residual - last_residual)
             trusted = abs(step) < 0.5 * abs(last_step)
-        settled = (trusted & (abs(step) <= tolerance)) | (high - low <= tolerance)
+        near = maximum(_OF_RETURN * abs(j1 - trial), tolerance)
+        settled = (trusted & (abs(step) <= near)) | (high - low <= tolerance)
         active = active & ~settled
         if not any_lane(active):
             break

@@ -427,13 +427,28 @@ def _scatter_add(context: Any, builder: Any, call: Any, values: Any) -> Any:
     return context.get_dummy_value()
 
 
+def _node_address(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    first = builder.bitcast(item_address(context, builder, call.args[:1], values[:1]), _NODE.as_pointer())
+    return builder.gep(first, [context.cast(builder, values[1], call.args[1], types.int64)])
+
+
 @define(
     tensors.node_at, lambda nodal, _: LANES if _holds_doubles(nodal) else None, (types.Array, types.Integer)
 )
 def _node_at(context: Any, builder: Any, call: Any, values: Any) -> Any:
-    first = builder.bitcast(item_address(context, builder, call.args[:1], values[:1]), _NODE.as_pointer())
-    node = builder.load(builder.gep(first, [values[1]]), align=8)
+    node = builder.load(_node_address(context, builder, call, values), align=8)
     return _shuffle(builder, node, ir.Constant(_NODE, None), range(LANE_COUNT))
+
+
+@define(
+    tensors.put_node,
+    lambda nodal, _, kind: types.none if _holds_doubles(nodal) and kind == LANES else None,
+    (types.Array, types.Integer, LaneType),
+)
+def _put_node(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    node = _shuffle(builder, values[2], values[2], range(4))
+    builder.store(node, _node_address(context, builder, call, values), align=8)
+    return context.get_dummy_value()
 
 
 def _components(context: Any, builder: Any, call: Any, values: Any) -> list[Any]:

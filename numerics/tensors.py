@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, Self
 from .arrays import Floats, Indices
 from .elementary import trisect
 from .jit import inline, native
-from .lanes import Lanes, Real, Rows, maximum, sqrt
+from .lanes import Lanes, Real, Rows, lane, maximum, sqrt
 
 
 class _Components:
@@ -81,6 +81,11 @@ def scatter_four(nodal: Floats, nodes: Indices, batch: int, corner: int, value: 
 @native
 def node_at(nodal: Floats, row: int) -> Lanes:
     """The four doubles of one node, in the first lanes."""
+    raise NotImplementedError
+
+
+@native
+def put_node(nodal: Floats, row: int, values: Lanes) -> None:
     raise NotImplementedError
 
 
@@ -200,6 +205,12 @@ def rotation_matrix(w: Any, v: Vec) -> Mat:
         Vec(twice.x * v.y + twice.z * w, diagonal + twice.y * v.y, twice.y * v.z - twice.x * w),
         Vec(twice.x * v.z - twice.y * w, twice.y * v.z + twice.x * w, diagonal + twice.z * v.z),
     )
+
+
+@inline
+def node_sum(values: Lanes) -> float:
+    """Of the three components in a node's lanes."""
+    return lane(values, 0) + lane(values, 1) + lane(values, 2)
 
 
 @inline

@@ -9,7 +9,7 @@ from ...numerics.arrays import Flags, Floats, Indices, Ints, aligned_zeros
 from ...numerics.jit import inline, kernel, repeated, threaded
 from ...numerics.lanes import lane, lane_count, packed, spread
 from ...numerics.state import State
-from ...numerics.tensors import Vec, add_vec, node_at, put_vec, vec_at
+from ...numerics.tensors import Vec, node_at, node_sum, put_node, put_vec, vec_at
 from ..elements.group import LEAST_STEP, MOST_GROWTH, SUM_DAMPING
 
 _ROWS_IN_CHUNK = 1024
@@ -65,8 +65,9 @@ def gather_spares(force: Floats, spare_owner: Ints) -> None:
     """Sums the chunks' forces."""
     first = len(force) - len(spare_owner)
     for spare in range(len(spare_owner)):
-        add_vec(force, spare_owner[spare], vec_at(force, first + spare))
-        put_vec(force, first + spare, Vec(0.0, 0.0, 0.0))
+        owner = spare_owner[spare]
+        put_node(force, owner, node_at(force, owner) + node_at(force, first + spare))
+        put_node(force, first + spare, spread(0.0))
 
 
 @kernel
@@ -148,4 +149,4 @@ def _sum_momenta(
         mean += velocity * weights[entry]
         energy += velocity * velocity * (mass[row] if counts[entry] else 0.0)
     put_vec(sums, chunk, Vec(lane(mean, 0), lane(mean, 1), lane(mean, 2)))
-    sums[chunk, 3] = 0.5 * (lane(energy, 0) + lane(energy, 1) + lane(energy, 2))
+    sums[chunk, 3] = 0.5 * node_sum(energy)

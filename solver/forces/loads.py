@@ -5,11 +5,12 @@ from typing import Protocol
 import numpy as np
 
 from ...contact.segments import corner_signs, patch
-from ...numerics.arrays import Flags, Floats, Ints
+from ...numerics.arrays import Flags, Floats, Ints, aligned_zeros
 from ...numerics.curves import Curve
 from ...numerics.jit import kernel, repeated
+from ...numerics.lanes import spread
 from ...numerics.state import State
-from ...numerics.tensors import add_vec, cross, dot, put_vec, vec_at
+from ...numerics.tensors import add_vec, cross, dot, node_at, node_sum, put_node, put_vec, vec_at
 from ..assembly.nodal import Nodal
 from ..assembly.structure import Structure, Targets
 from ..mesh.indexed import place_of
@@ -31,7 +32,8 @@ class _DeadLoad:
     """Forces of fixed direction."""
 
     def __init__(self, rows: Ints, forces: Floats, curve: Curve) -> None:
-        self.rows, self._forces, self._curve = rows, np.ascontiguousarray(forces), curve
+        self.rows, self._forces, self._curve = rows, aligned_zeros(len(rows), 4), curve
+        self._forces[:, :3] = forces
         self._last_factor, self._push = 0.0, repeated(_push)
 
     def exchange(self, state: State) -> None:
@@ -51,7 +53,7 @@ class Weight(_DeadLoad):
 
     def reweigh(self, masses: Floats) -> None:
         """`masses` is by row."""
-        self._forces[:] = np.outer(masses[self.rows], self._acceleration)
+        self._forces[:, :3] = np.outer(masses[self.rows], self._acceleration)
 
     def field(self) -> Floats:
         """The acceleration as it was last applied."""
@@ -60,12 +62,12 @@ class Weight(_DeadLoad):
 
 @kernel
 def _push(rows: Ints, forces: Floats, factor: float, nodal: Nodal) -> float:
-    power = 0.0
+    power = spread(0.0)
     for entry in range(len(rows)):
-        force = vec_at(forces, entry)
-        add_vec(nodal.force, rows[entry], force * factor)
-        power += dot(force, vec_at(nodal.velocity, rows[entry]))
-    return power
+        force, row = node_at(forces, entry), rows[entry]
+        put_node(nodal.force, row, node_at(nodal.force, row) + force * factor)
+        power += force * node_at(nodal.velocity, row)
+    return node_sum(power)
 
 
 class FollowerPressure:

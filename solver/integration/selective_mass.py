@@ -13,10 +13,11 @@ from numpy.typing import NDArray
 
 from ...numerics.arrays import Flags, Floats, Ints, aligned_zeros
 from ...numerics.jit import inline, threaded
+from ...numerics.lanes import Lanes, spread
 from ...numerics.pinned import Pinned, pin, unpin
 from ...numerics.state import State
-from ...numerics.tensors import Vec, dot, put_vec, vec_at
-from ..assembly.nodal import Nodal, acceleration
+from ...numerics.tensors import node_at, node_sum, put_node
+from ..assembly.nodal import Nodal
 from ..assembly.structure import Structure
 from ..elements.group import ALIVE, ElementGroup
 
@@ -180,35 +181,36 @@ def _in_chunk(chunk: int, count: int) -> range:
 
 
 @inline
-def _weighted_sum(links: _Links, item: int, values: Floats) -> Vec:
-    total = Vec(0.0, 0.0, 0.0)
+def _weighted_sum(links: _Links, item: int, values: Floats) -> Lanes:
+    total = spread(0.0)
     for term in range(links.start[item], links.start[item + 1]):
-        total += vec_at(values, links.other[term]) * links.weight[term]
+        total += node_at(values, links.other[term]) * links.weight[term]
     return total
 
 
 @threaded
 def _sweep(chunk: int, pinned: Pinned[_Matrix], rate: float, is_last: bool) -> None:
     """It leaves the sum of the forces as it was. With no `rate` it only takes them as given."""
-    m, power = unpin(pinned), 0.0
+    m, power = unpin(pinned), spread(0.0)
     for node in _in_chunk(chunk, len(m.rows)):
         row = m.rows[node]
-        force = vec_at(m.nodal.force, row)
+        force = node_at(m.nodal.force, row)
         if rate == 0.0:
-            put_vec(m.given, node, force)
+            put_node(m.given, node, force)
         else:
-            resisted = vec_at(m.now, node) * m.diagonal[node] - _weighted_sum(m.around, node, m.mean)
-            put_vec(m.nodal.force, row, force + (vec_at(m.given, node) - force - resisted) * rate)
-        put_vec(m.now, node, acceleration(m.nodal, row))
+            resisted = node_at(m.now, node) * m.diagonal[node] - _weighted_sum(m.around, node, m.mean)
+            force += (node_at(m.given, node) - force - resisted) * rate
+            put_node(m.nodal.force, row, force)
+        put_node(m.now, node, force * node_at(m.nodal.response, row))
         if is_last:
-            inertia = vec_at(m.nodal.force, row) - vec_at(m.given, node)
-            power += dot(inertia + vec_at(m.inertia, row), vec_at(m.nodal.velocity, row))
-            put_vec(m.inertia, row, inertia)
-    m.power[chunk, 0] = power
+            inertia = force - node_at(m.given, node)
+            power += (inertia + node_at(m.inertia, row)) * node_at(m.nodal.velocity, row)
+            put_node(m.inertia, row, inertia)
+    m.power[chunk, 0] = node_sum(power)
 
 
 @threaded
 def _average(chunk: int, pinned: Pinned[_Matrix]) -> None:
     m = unpin(pinned)
     for element in _in_chunk(chunk, len(m.mean)):
-        put_vec(m.mean, element, _weighted_sum(m.corners, element, m.now))
+        put_node(m.mean, element, _weighted_sum(m.corners, element, m.now))

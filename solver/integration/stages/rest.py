@@ -23,6 +23,8 @@ _DAMPING = 0.8
 _STILL, _QUIET = 1e-6, 1e-4
 # In the specimen's periods: the longest that it may have once it has cracked, and the longest wait.
 _SOFTEST, _PATIENCE = 8.0, 40.0
+# Motion that has not fallen to this share of its least so far, within the longest period, will not die away.
+_FADING = 0.8
 _ROWS_A_PERIOD = 100
 
 
@@ -51,7 +53,7 @@ class Resting(Stage):
         state.array("forces", self._forces, self.system.structure.layout.in_model_order)
 
     def act(self, elapsed: float, looks: bool) -> str:
-        own, outcome = self.own, ""
+        own, outcome, period = self.own, "", self.specimen.period
         if looks:
             energy = self.specimen.kinetic_energy(self.specimen.mass * self._watched)
             own["peak"] = max(own["peak"], energy)
@@ -59,12 +61,15 @@ class Resting(Stage):
                 drift = self._follow_movement(elapsed)
                 is_still = drift <= _STILL * own["peak"] and energy <= _QUIET * own["peak"]
                 own["calm"] = own["calm"] + 1 if is_still else 0
+                for name, value in (("least_drift", drift), ("least_energy", energy)):
+                    if value < _FADING * own.get(name, math.inf):
+                        own[name], own["faded"] = value, elapsed
                 if 0 < drift < own["peak"]:
                     own["share"] = max(own["share"], 0.9 * min(math.log(drift / own["peak"], _STILL), 1.0))
             # Twice running, since a swing passes through no movement as it turns.
             if own["calm"] >= 2:
                 outcome = "it came to rest"
-            elif elapsed > _PATIENCE * self.specimen.period:
+            elif elapsed > min(_PATIENCE * period, own.get("faded", 0.0) + _SOFTEST * period):
                 # What has never moved by more than rounding has no peak to fall from.
                 still = energy <= 1e-9 * abs(self.system.energies.internal)
                 outcome = "it came to rest" if still else "it was still moving"
