@@ -24,6 +24,7 @@ from impactfe.workflow.validation.wording import (
     in_words,
     judged,
     law_lines,
+    per_cent,
     result_lines,
     score_lines,
 )
@@ -77,7 +78,7 @@ def mesh_lines() -> Iterator[tuple[str, ...]]:
                 fmean(row[f"{column}.computed"] for row in compared(rows, series, column))
                 for rows in (default, finer)
             )
-            change = f"{round(100 * (after / before - 1)):+d} %".replace("-", "−")
+            change = per_cent(after / before - 1, "+")
         yield (
             SERIES[series].title,
             in_words(column),

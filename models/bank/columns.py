@@ -57,6 +57,8 @@ def _column(tests: Sequence[SetUp], settings: Mapping[str, Any]) -> Case:
 def _hysteresis(tests: Sequence[SetUp], run: Recorded) -> list[Readings]:
     measures, (stage,) = run.summary["measures"], run.summary["stages"]
     is_whole = stage["outcome"] == "the ram completed its path"
+    if "capacity" not in measures:
+        return [{}]
     return [
         {
             "peak_force": measures["capacity"],

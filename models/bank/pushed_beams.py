@@ -100,6 +100,8 @@ def _patch(drawing: Drawing, centre: float, reach: float, level: float) -> Ints:
 def _capacity(tests: Sequence[SetUp], run: Recorded) -> list[Readings]:
     from scipy.ndimage import median_filter
 
+    if "capacity" not in run.summary["measures"]:
+        return [{}]
     # Each new crack sets the beam ringing, which a testing machine does not read.
     force = median_filter(run.history["stage.force"], len(run.history["time"]) // 100 + 1)
     mode, peak = run.summary["failure"]["mode"], int(force.argmax())

@@ -8,11 +8,13 @@ import numpy as np
 
 from ...numerics.arrays import Floats
 from ...solver import Solution
+from ...solver.integration.stages.rest import STILL_MOVING
+from ...solver.integration.stages.sequence import COLLAPSED
 from ..case import Column
 from . import column_verdict as verdicts
 from .column_demand import demands, forces_at
 from .impact import Measures
-from .stages import capacity_curve, rows_of
+from .stages import INERTIAL, capacity_curve, is_inertial, rows_of
 
 # Of the largest sway: a smaller fall may be a ripple on the way up.
 _LEAST_RETURN = 0.02
@@ -147,8 +149,8 @@ def _push_down(sequel: Solution, column: Column, measures: Measures) -> dict[str
     beyond = settled - measures.values["max_top_displacement"]
     limit = column.drift_limit * column.height
     # The damping of a rest slows a fall, so one may be under way when the rest gives up.
-    is_falling = "still moving" in rest.outcome and beyond > 0 and settled > limit
-    if "collapsed" in rest.outcome or beyond > limit or is_falling:
+    is_falling = rest.outcome == STILL_MOVING and beyond > 0 and settled > limit
+    if rest.outcome == COLLAPSED or beyond > limit or is_falling:
         measures.values["residual_axial_ratio"] = 0.0
         return None
     rows = rows_of(history["time"], pushes[0].start, pushes[0].end) if pushes else slice(0)
@@ -156,10 +158,8 @@ def _push_down(sequel: Solution, column: Column, measures: Measures) -> dict[str
         cause = sequel.message or "It was interrupted."
         measures.warnings.append(f"The push-down did not run, so the axial capacity is not checked. {cause}")
         return None
-    if pushes[0].figures["kinetic_ratio"] > 1:
-        measures.warnings.append(
-            "The push-down met more inertia than strength, so the axial capacity is not checked."
-        )
+    if is_inertial(pushes[0]):
+        measures.warnings.append(f"The push-down {INERTIAL}, so the axial capacity is not checked.")
         return None
     travel, force = capacity_curve({name: history[name][rows] for name in ("stage.travel", "stage.force")})
     force = column.scale * force + column.load

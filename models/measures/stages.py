@@ -15,6 +15,7 @@ from .impact import Measures
 # Of the capacity: a force that has fallen less may still rise beyond it.
 _PAST_PEAK = 0.95
 _LEAST_LOAD = 0.005
+INERTIAL = "met more inertia than strength"
 _SOUND = ("the striker rebounded", "the striker came to rest", "its time was up", "it came to rest", "")
 _OF_A_BLOW = (
     "peak_force",
@@ -30,6 +31,11 @@ def rows_of(time: Floats, start: float, end: float) -> slice:
     """With the row at its start, which is the last of the stage before."""
     first, last = np.searchsorted(time, [start * (1 - 1e-12), end * (1 + 1e-12)])
     return slice(int(first), int(last))
+
+
+def is_inertial(push: StageRecord) -> bool:
+    """Whether its force tells more of the structure's mass than of its strength, as when that is falling."""
+    return push.figures.get("kinetic_ratio", 0.0) > 1
 
 
 def measure_stages(
@@ -49,6 +55,8 @@ def measure_stages(
                     np.interp(rest.end, history["time"], history["penetration"])
                 )
             gauges.add_peaks(found, history, instruments, rows)
+        elif record.type == "push" and is_inertial(record):
+            found.warnings.append(f"The push {INERTIAL}, so it gives no capacity.")
         elif len(own["time"]) > 2 and record.type == "push":
             found = _push(own)
             _add_ratio(found, record.figures.get("load", 0.0))

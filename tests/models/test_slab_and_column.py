@@ -7,6 +7,7 @@ from pytest import approx
 from impactfe import solver
 from impactfe.models import Column, Slab
 from impactfe.models.measures.catalogue import measure_case
+from impactfe.models.measures.stages import measure_stages
 from impactfe.numerics import InputError
 from impactfe.solver.mesh.indexed import Mesh
 
@@ -60,6 +61,14 @@ def test_an_undamaged_column_has_its_squash_load_at_any_pace():
     assert found[1]["capacity"] == approx(40e6 * (0.09 - steel) + 500e6 * steel, rel=0.07)
     assert found[1]["capacity"] == approx(found[0]["capacity"], rel=0.02)
     assert found[1]["capacity_over_load"] == approx(found[1]["capacity"] / 360e3, rel=0.005)
+
+
+@pytest.mark.parametrize(("haste", "capacity"), [(0.5, 3.0), (2.0, None)])
+def test_a_push_that_meets_mostly_inertia_gives_no_capacity(haste, capacity):
+    history = {"time": np.arange(5.0), "stage.travel": np.arange(5.0), "stage.force": np.r_[0.0, 1, 3, 2, 1]}
+    found = measure_stages(history, [solver.StageRecord("push", 0, 4, "", {"kinetic_ratio": haste})], {})
+    assert found.values.get("capacity") == capacity
+    assert any("inertia" in text for text in found.warnings) == (capacity is None)
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,7 @@ def in_words(column: str, with_unit: bool = False) -> str:
     return stem.replace("_", " ").capitalize() + f" ({unit.symbol})" * bool(with_unit and unit.symbol)
 
 
-def _share(value: float | None, sign: str = "") -> str:
+def per_cent(value: float | None, sign: str = "") -> str:
     return "" if value is None else f"{round(value * 100):{sign}d} %".replace("-", "−")
 
 
@@ -24,7 +24,7 @@ def error_of(score: Score | Tally) -> str:
     if isinstance(score, Tally):
         return f"{score.tests - len(score.missed)} of {score.tests} right"
     own = (
-        _share(score.mean_error)
+        per_cent(score.mean_error)
         or f"{float(f'{score.mean_difference:.2g}'):g} {split(score.column)[1].symbol}"
     )
     return "at least " * bool(score.lower_bounds) + own
@@ -41,7 +41,7 @@ def score_lines(rows: Sequence[Row]) -> Lines:
             SERIES[each.series].title,
             in_words(each.column),
             str(each.tests),
-            *((_share(each.bias, "+"), _share(each.scatter)) if isinstance(each, Score) else ("", "")),
+            *((per_cent(each.bias, "+"), per_cent(each.scatter)) if isinstance(each, Score) else ("", "")),
             error_of(each),
         )
         for each in judged(rows)
@@ -71,7 +71,7 @@ def result_lines(series: Series, rows: Sequence[Row]) -> tuple[tuple[str, ...], 
         bound = "≥ " * (column in (row.get("lower_bounds") or "").split())
         text = f"{shown(theirs)} → {bound}{shown(ours)}"
         if isinstance(ours, float) and theirs and not is_small(column):
-            return f"{text} ({_share(ours / theirs - 1, '+')})"
+            return f"{text} ({per_cent(ours / theirs - 1, '+')})"
         return text
 
     header = ("Test", *(in_words(column, True) for column in columns))

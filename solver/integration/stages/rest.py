@@ -14,6 +14,7 @@ from .stage import Specimen, Stage, rounded_down
 if TYPE_CHECKING:
     from ..system import System
 
+STILL_MOVING = "it was still moving"
 # In radians of the present frequency: the time over which movement is taken. Over a shorter one the ringing
 # of cracks sets the frequency, and the structure, overdamped, creeps so slowly that it seems at rest.
 _WINDOW = 1.0
@@ -23,8 +24,9 @@ _DAMPING = 0.8
 _STILL, _QUIET = 1e-6, 1e-4
 # In the specimen's periods: the longest that it may have once it has cracked, and the longest wait.
 _SOFTEST, _PATIENCE = 8.0, 40.0
-# Motion that has not fallen to this share of its least so far, within the longest period, will not die away.
-_FADING = 0.8
+# Cracks can chatter for ever. The motion is mere ringing if, over the longest period, its energy has not
+# fallen to the first share of its least so far, and the centre of mass has had under the second share of it.
+_FADING, _TRAVELLING = 0.8, 0.01
 _ROWS_A_PERIOD = 100
 
 
@@ -53,7 +55,7 @@ class Resting(Stage):
         state.array("forces", self._forces, self.system.structure.layout.in_model_order)
 
     def act(self, elapsed: float, looks: bool) -> str:
-        own, outcome, period = self.own, "", self.specimen.period
+        own, outcome, rings = self.own, "", False
         if looks:
             energy = self.specimen.kinetic_energy(self.specimen.mass * self._watched)
             own["peak"] = max(own["peak"], energy)
@@ -61,20 +63,30 @@ class Resting(Stage):
                 drift = self._follow_movement(elapsed)
                 is_still = drift <= _STILL * own["peak"] and energy <= _QUIET * own["peak"]
                 own["calm"] = own["calm"] + 1 if is_still else 0
-                for name, value in (("least_drift", drift), ("least_energy", energy)):
-                    if value < _FADING * own.get(name, math.inf):
-                        own[name], own["faded"] = value, elapsed
+                rings = self._only_rings(elapsed, energy)
                 if 0 < drift < own["peak"]:
                     own["share"] = max(own["share"], 0.9 * min(math.log(drift / own["peak"], _STILL), 1.0))
             # Twice running, since a swing passes through no movement as it turns.
             if own["calm"] >= 2:
                 outcome = "it came to rest"
-            elif elapsed > min(_PATIENCE * period, own.get("faded", 0.0) + _SOFTEST * period):
+            elif rings or elapsed > _PATIENCE * self.specimen.period:
                 # What has never moved by more than rounding has no peak to fall from.
                 still = energy <= 1e-9 * abs(self.system.energies.internal)
-                outcome = "it came to rest" if still else "it was still moving"
+                outcome = "it came to rest" if still else STILL_MOVING
         self.damp(2 * _DAMPING * own["frequency"], self.system.structure.mass)
         return outcome
+
+    def _only_rings(self, elapsed: float, energy: float) -> bool:
+        own, mass = self.own, self.specimen.mass * self._watched
+        least, waited = own.get("least", math.inf), elapsed - own.get("since", 0.0)
+        fades = energy < _FADING * least
+        if not fades and waited < _SOFTEST * self.specimen.period:
+            return False
+        moment = np.einsum("r,ri->i", mass, self.system.nodal.position[:, :3])
+        moved = moment - [own.get(f"moment.{axis}", 0.0) for axis in "xyz"]
+        own |= {f"moment.{axis}": float(value) for axis, value in zip("xyz", moment, strict=True)}
+        own["least"], own["since"] = min(energy, least), elapsed
+        return not fades and bool(0.5 * (moved @ moved) / mass.sum() < _TRAVELLING * energy * waited**2)
 
     def _follow_movement(self, elapsed: float) -> float:
         """Takes Rayleigh's quotient of the movement since last time, in which contacts and springs count as

@@ -13,7 +13,7 @@ from ...mesh.indexed import place_of
 from ...model.sequence import Push, Strike
 from ...results import StageRecord
 from .push import Pushing, pushed_freedoms
-from .rest import Resting
+from .rest import STILL_MOVING, Resting
 from .stage import STEPS_BETWEEN_LOOKS, Specimen, Stage
 from .strike import Striking, striker_rows
 
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 COLLAPSED, BROKE_UP = "the structure collapsed", "its elements broke up"
 # Kinetic energy over strain energy, beyond which a push was not slow.
 _TOO_FAST = 0.05
-_DOUBTFUL = ("the striker missed", "it was still moving")
+_DOUBTFUL = ("the striker missed", STILL_MOVING)
 
 
 def ever_pushed(structure: Structure) -> Flags:

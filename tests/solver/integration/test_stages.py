@@ -8,7 +8,7 @@ from pytest import approx
 from impactfe import solver
 from impactfe.formats.kit.builder import Builder, bricks, lattice
 from impactfe.materials import CowperSymonds, Elastic, Plastic, Rigid
-from impactfe.numerics import InputError
+from impactfe.numerics import Curve, InputError
 from impactfe.solver import (
     Contact,
     Controls,
@@ -194,3 +194,17 @@ def test_a_rest_waits_only_for_what_it_is_on():
     assert part.end < whole.end / 3
     with pytest.raises(InputError, match="only a striker"):
         solver.run(post([blow(1), Rest(on="weight")]))
+
+
+def test_a_rest_gives_up_early_on_ringing_that_does_not_fade():
+    def rested(hertz):
+        """A load shakes the post's top for ever."""
+        times = np.arange(0, 2, 0.25 / hertz)
+        curve = Curve(points=tuple(zip(times, np.sin(2 * np.pi * hertz * times), strict=True)))
+        loads = [NodalLoad(on="top", force=(0, 0, 1000), curve="shaking")]
+        return solver.run(post([Rest(on="post")], loads=loads, curves={"shaking": curve})).stages[0]
+
+    # Slow shaking is movement, which might be a fall, so the rest waits its whole time.
+    ringing, moving = rested(20_000), rested(5)
+    assert ringing.outcome == moving.outcome == "it was still moving"
+    assert ringing.end < moving.end / 2
