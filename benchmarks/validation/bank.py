@@ -10,6 +10,7 @@ import json
 from collections.abc import Iterator
 from pathlib import Path
 from statistics import fmean
+from typing import Any
 
 from runs import ROOT
 from tables import replace_table
@@ -32,6 +33,7 @@ from impactfe.workflow.validation.wording import (
 # The results that the README has room for.
 HEADLINES = ("Peak force", "Impulse", "Duration", "Peak deflection", "Peak moment", "Ultimate shear")
 HEADLINES += ("Broke in shear", "Punched", "Failure")
+CHANGE_HEADER = ("Series", "Result", "Tests", "Change of the mean", "Mean error, default")
 FINER = Path(__file__).parent / "bank-medium.csv"
 
 
@@ -64,19 +66,17 @@ def number(text: str) -> float | str:
         return text
 
 
-def mesh_lines() -> Iterator[tuple[str, ...]]:
-    """The tests that were run on both meshes."""
-    finer = read_rows(FINER)
-    default = [row for row in shipped(LAWS[0]) if row["test"] in {each["test"] for each in finer}]
-    yield "Series", "Result", "Tests", "Change of the mean", "Mean error, default", "Mean error, finer"
-    for first, second in zip(judged(default), judged(finer), strict=True):
+def change_lines(changed: list[dict[str, Any]]) -> Iterator[tuple[str, ...]]:
+    """The headline results of some tests that were run another way, beside those that ship."""
+    default = [row for row in shipped(LAWS[0]) if row["test"] in {each["test"] for each in changed}]
+    for first, second in zip(judged(default), judged(changed), strict=True):
         series, column, change = first.series, first.column, ""
         if in_words(column) not in HEADLINES:
             continue
         if isinstance(first, Score):
             before, after = (
                 fmean(row[f"{column}.computed"] for row in compared(rows, series, column))
-                for rows in (default, finer)
+                for rows in (default, changed)
             )
             change = per_cent(after / before - 1, "+")
         yield (
@@ -94,7 +94,7 @@ def tables() -> dict[tuple[str, str], list[tuple[str, ...]]]:
     page, rows = "docs/validation.md", shipped(LAWS[0])
     found = {(page, "scores"): [SCORE_HEADER, *score_lines(rows)]}
     found[page, "laws"] = [("Series", "Result", *shipped_laws()), *law_lines(shipped_laws())]
-    found[page, "meshes"] = list(mesh_lines())
+    found[page, "meshes"] = [(*CHANGE_HEADER, "Mean error, finer"), *change_lines(read_rows(FINER))]
     for name, series in SERIES.items():
         header, lines = result_lines(series, rows)
         found[page, name] = [header, *lines]
