@@ -18,6 +18,7 @@ TRIALS = [
     ("beams-ando2000", "nose_radius=90mm"),
     ("beams-ando2000", "support_friction=0"),
     ("beams-ando2000", "support_friction=10"),
+    ("beams-ando2000", "supports=clamped"),
     ("beams-ando2000", "bearing_width=50mm"),
     ("slabs-hrynyk2013", "bearing_width=200mm"),
     ("slabs-hrynyk2013", "nose=round nose_radius=3m"),

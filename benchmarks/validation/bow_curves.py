@@ -6,10 +6,9 @@ The runs go into validation-results/. The energy of rebound comes from the store
 import csv
 
 import numpy as np
-from runs import RESULTS, ROOT
+from runs import ROOT, make_once
 from scipy.optimize import isotonic_regression
 
-from impactfe import workflow
 from impactfe.formats.results.reader import open_results
 from impactfe.numerics.filters import channel_filter
 
@@ -24,13 +23,8 @@ CRUSH = np.r_[1:20, 20:60:5, 60:200:20, 200:600:50, 600:2000:100]
 
 
 def blow(shape, alpha, velocity, end_time=None):
-    folder = RESULTS / f"bow-{shape}-{alpha}-{velocity}"
-    if not (folder / "summary.json").exists():
-        settings = {"shape": shape, "alpha": alpha, "velocity": velocity} | BARGE
-        workflow.run(
-            "barge", settings=settings, end_time=end_time, out=folder, threads=1, overwrite=True, report=False
-        )
-    return open_results(folder)
+    settings = {"shape": shape, "alpha": alpha, "velocity": velocity} | BARGE
+    return open_results(make_once(f"bow-{shape}-{alpha}-{velocity}", "barge", settings, end_time))
 
 
 def curve(shape, alpha, velocity):

@@ -22,13 +22,24 @@ def make(runs: Runs, description: str | None) -> None:
     parser.add_argument("patterns", nargs="*", default=["*"], help="Names of the runs to make, with * and ?")
     for pattern in parser.parse_args().patterns:
         for name in fnmatch.filter(runs, pattern):
-            if name not in summaries(runs):
-                source, settings = runs[name]
-                # A failure is a result too, and the tables show it.
-                with suppress(SolutionError):
-                    workflow.run(
-                        source, settings=settings, out=RESULTS / name, threads=1, overwrite=True, report=False
-                    )
+            make_once(name, *runs[name])
+
+
+def make_once(name: str, source: str, settings: dict[str, Any], end_time: float | None = None) -> Path:
+    folder = RESULTS / name
+    if not summaries({name: (source, settings)}):
+        # A failure is a result too, and the tables show it.
+        with suppress(SolutionError):
+            workflow.run(
+                source,
+                settings=settings,
+                end_time=end_time,
+                out=folder,
+                threads=1,
+                overwrite=True,
+                report=False,
+            )
+    return folder
 
 
 def summaries(runs: Runs) -> dict[str, dict[str, Any]]:
