@@ -45,8 +45,8 @@ def rows_of(path: Path) -> dict[str, dict[str, str]]:
 def keep(folder: Path) -> None:
     settings = json.loads((folder / "study.json").read_text(encoding="utf-8"))["settings"]
     path = RESULTS / f"{settings.pop('concrete', LAWS[0])}.csv"
-    if path.stem != LAWS[0]:
-        # Their broken beams chatter, and take many times as long to rest as to strike.
+    if path.stem != LAWS[0] or "mesh" in settings:
+        # These serve only for comparison, and a broken beam takes many times as long to rest as to strike.
         settings.pop("to_rest", None)
     if settings == {"mesh": "medium"} and path.stem == LAWS[0]:
         path = FINER
