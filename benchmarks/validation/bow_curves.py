@@ -24,7 +24,11 @@ CRUSH = np.r_[1:20, 20:60:5, 60:200:20, 200:600:50, 600:2000:100]
 
 def blow(shape, alpha, velocity, end_time=None):
     settings = {"shape": shape, "alpha": alpha, "velocity": velocity} | BARGE
-    return open_results(make_once(f"bow-{shape}-{alpha}-{velocity}", "barge", settings, end_time))
+    folder = make_once(f"bow-{shape}-{alpha}-{velocity}", "barge", settings, end_time)
+    run = open_results(folder)
+    if run.summary["status"] != "completed":
+        raise SystemExit(f"{folder}: the run failed, so no curve is made from it.")
+    return run
 
 
 def curve(shape, alpha, velocity):
