@@ -144,23 +144,21 @@ class Interface:
         """With no boost: the energy in the springs, and their greatest depth over the elements' size."""
         return (float(self._sums[STORED]), float(self._sums[RESISTED])) if self._pressed else (0.0, 0.0)
 
-    def soften(self, factor: float) -> None:
-        """Lowers the boost. The step gains nothing until none is left."""
-        if self.boost > 1.0 and self._suspended is None:
-            self.boost = max(self.boost * factor, 1.0)
-            if self.boost == 1.0:
-                self.frequency = max(
-                    self._frequency_at(min(self.settings.stiffness_scale, 1.0)), self._rigid_frequency
-                )
+    def aim_boost(self, boost: float, fade: float) -> None:
+        """Raises it at once, or lowers it by the factor `fade`. The step gains nothing until it is there.
 
-    def stiffen(self) -> None:
-        """Restores the full boost. Springs that are pressed keep their energy, and so less of their depth."""
-        if (rise := self.full_boost / self.boost) > 1.0:
+        Springs that are pressed keep their energy as it rises, and so less of their depth.
+        """
+        if (rise := boost / self.boost) > 1.0:
             values = self.points.values
             values[:, STIFFNESS] *= rise
             values[:, OFFSET] += (values[:, DEPTH] - values[:, OFFSET]) * (1.0 - 1.0 / math.sqrt(rise))
-            self.boost = self.full_boost
-            self.frequency = max(self.frequency, self._frequency_at(self.settings.stiffness_scale))
+        elif rise == 1.0 or self._suspended is not None:
+            return
+        self.boost, scale = max(self.boost * fade, boost), self.settings.stiffness_scale
+        if self.boost == boost:
+            own = self._frequency_at(scale if boost > 1.0 else boost * min(scale, 1.0))
+            self.frequency = max(own, self._rigid_frequency)
 
     def _frequency_at(self, scale: float) -> float:
         return self._element_frequency * math.sqrt(scale * MARGIN)

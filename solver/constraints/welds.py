@@ -12,6 +12,7 @@ import numpy as np
 
 from ...numerics.arrays import Flags, Floats, Ints
 from ...numerics.jit import kernel, repeated, threaded
+from ...numerics.memory import idle_zeros
 from ...numerics.state import State
 from ...numerics.tensors import Mat, Vec, add_outer, add_vec, apply, cross, put_vec, vec_at
 from ..assembly.nodal import Nodal
@@ -83,7 +84,7 @@ class Welds:
         )
         self._count = _grow(self._graph, self._strengths.holds, self._nuggets)
         self._mass, self.ends, self._kernel = structure.mass, ends, repeated(_hold)
-        self.total, self.failed = len(ends), 0
+        self.total, self.failed, self._at_rest = len(ends), 0, idle_zeros(layout.rows, 4)
 
     def exchange(self, state: State) -> None:
         state.array("holds", self._strengths.holds)
@@ -102,6 +103,10 @@ class Welds:
         """Makes the velocities agree, keeping their momentum. The forces must be clear."""
         self._hold(nodal, 0.0, 1.0, 0.0)
         nodal.advance(1.0, 0.0)
+
+    def project(self, nodal: Nodal, force: Floats) -> None:
+        """Turns any forces into those that would move the nuggets alike, but rigidly and from rest."""
+        self._hold(Nodal(nodal.position, self._at_rest, force, nodal.response), 0.0, 1.0, 0.0)
 
     def apply(
         self, nodal: Nodal, links: MultiPointConstraints | None, time: float, kick: float, dt: float

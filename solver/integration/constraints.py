@@ -135,17 +135,23 @@ class Constraints:
         lead += self.equations.force_times_acceleration() if self.equations else 0.0
         return lead * last_dt * last_dt / 8
 
-    def joined_rows(self) -> Flags:
+    def joined_rows(self, nuggets: bool = True) -> Flags:
         """The rows of nodes that are welded, tied or embedded, with the centres of bodies that have such."""
         structure, joined = self._structure, np.zeros(self._structure.layout.rows, dtype=np.bool_)
         if self.mpcs:
             joined[self.mpcs.table.node] = joined[self.mpcs.table.leader] = True
-        if self.welds:
+        if self.welds and nuggets:
             joined[structure.layout.node_row[self.welds.ends]] = True
         joined[self.bodies.row] = [joined[body.nodes].any() for body in structure.bodies.values()]
         if self.equations:
             joined[self.equations.rows] = True
         return joined
+
+    def bound_rows(self, driven: Flags, nuggets: bool = True) -> Flags:
+        """Those whose motion is found from their own masses, which selective mass must leave alone."""
+        layout, joined = self._structure.layout, self.joined_rows(nuggets)
+        joined[layout.spin_row[(layout.spin_row >= 0) & joined[layout.node_row]]] = True
+        return np.asarray(joined | (self._structure.owner >= 0) | driven.any(axis=1))
 
     def warnings(self) -> list[str]:
         warnings = self.mpcs.warnings() if self.mpcs else []

@@ -1,6 +1,6 @@
 """A penalty that is stiffer than the step bears for nothing keeps that stiffness only while it matters.
 
-Every blow begins at full stiffness. Once the give of the softer penalty would be negligible, it is eased to
+Every blow begins at full stiffness. Once the give of a softer penalty would be negligible, it is eased to
 that. It stiffens again as soon as this ends.
 """
 
@@ -18,46 +18,60 @@ _SUNK = 0.04
 _PATIENCE = 200
 # Its stiffness then falls by this factor in a step, which its depth can follow without a jolt.
 _FADE = 0.98
+# The first boost costs no step. The others suit three quarters of a smoothed mesh's gain, and all of it.
+_BOOSTS = (1.0, 0.55, 0.3)
 
 
 @dataclass
 class _Blow:
-    """`before` is the model's strain energy as it began, and `calm` the steps since the give mattered."""
+    """`before` is the model's strain energy as it began.
 
+    `calm` has for each boost the steps since its give mattered.
+    """
+
+    calm: list[int]
     has_begun: bool = False
+    was_far: bool = False
     before: float = 0.0
-    calm: int = 0
 
 
 class Easing:
-    """`supplied` is the most energy that the model has been given."""
+    """`supplied` is the most energy that the model has been given. `blows` counts the touches from afar."""
 
-    def __init__(self, interfaces: dict[str, Interface]) -> None:
-        self.supplied = 0.0
-        self._watched = {name: (own, _Blow()) for name, own in interfaces.items() if own.full_boost > 1.0}
+    def __init__(self, interfaces: dict[str, Interface], may_be_smoothed: bool) -> None:
+        self.supplied, self.blows = 0.0, 0
+        self._watched = {
+            name: (own, _Blow([0] * len(_BOOSTS)))
+            for name, own in interfaces.items()
+            if own.full_boost > 1.0 or may_be_smoothed
+        }
 
-    def follow(self, strain_energy: float, may_change: bool) -> None:
+    def follow(self, strain_energy: float, is_smoothed: bool, may_change: bool) -> None:
         """Once a step, when the contacts have their forces and before the next step is chosen."""
         for interface, blow in self._watched.values():
-            is_far = interface.is_far
+            is_far, full = interface.is_far, interface.full_boost
             blow.has_begun = not is_far and (blow.has_begun or interface.was_crowded)
+            self.blows += blow.has_begun and blow.was_far
+            blow.was_far = is_far or (blow.was_far and not blow.has_begun)
             if blow.has_begun:
-                share = 1.0 if blow.calm >= _PATIENCE else 0.5
                 held, sunk = interface.eased_give()
-                held *= 1.0 - 1.0 / interface.full_boost
                 most = max(min(_OF_BLOW * (strain_energy - blow.before), _OF_SUPPLIED * self.supplied), 0.0)
-                blow.calm = 0 if held > share * most or sunk > share * _SUNK else blow.calm + 1
+                for level, boost in enumerate(_BOOSTS):
+                    share = 1.0 if blow.calm[level] >= _PATIENCE else 0.5
+                    matters = held * (1 / boost - 1 / full) > share * most or sunk > share * _SUNK * boost
+                    blow.calm[level] = 0 if matters else blow.calm[level] + 1
             else:
-                blow.before, blow.calm = strain_energy, _PATIENCE if is_far else 0
-            if not may_change:
-                continue
-            if blow.calm < _PATIENCE:
-                interface.stiffen()
-            else:
-                interface.soften(0.0 if is_far else _FADE)
+                blow.before, blow.calm = strain_energy, [_PATIENCE * (is_far or full == 1.0)] * len(_BOOSTS)
+            if may_change:
+                aim = full
+                for boost, calm in zip(_BOOSTS if is_smoothed else _BOOSTS[:1], blow.calm, strict=False):
+                    aim = boost if calm >= _PATIENCE else aim
+                if aim != interface.boost:
+                    interface.aim_boost(aim, _FADE * blow.has_begun)
 
     def exchange(self, state: State) -> None:
         self.supplied = state.value("supplied_energy", self.supplied)
+        self.blows = state.value("blows", self.blows)
         for name, (_, blow) in self._watched.items():
             for key in (each.name for each in fields(blow)):
                 setattr(blow, key, state.within(name).value(key, getattr(blow, key)))

@@ -6,57 +6,24 @@ A fixed polynomial stands for its inverse, so the method is linear and symmetric
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ...numerics.arrays import Flags, Floats, Ints, aligned_zeros
-from ...numerics.jit import inline, threaded
-from ...numerics.lanes import Lanes, spread
-from ...numerics.pinned import Pinned, pin, unpin
+from ...numerics.arrays import Flags
 from ...numerics.state import State
-from ...numerics.tensors import node_at, node_sum, put_node
 from ..assembly.nodal import Nodal
 from ..assembly.structure import Structure
-from ..elements.group import ALIVE, ElementGroup
+from ..elements.group import ElementGroup
+from .inertia import Inertia, Piece, node_shares
 
 # The most by which the polynomial may fall short of the inverse, in any mode. It never exceeds it.
 _SHORTFALL = 0.3
-_IN_CHUNK = 1024
-
-
-class _Links(NamedTuple):
-    """A run of terms for each element or node: what it is linked to, and with which weight."""
-
-    start: NDArray[np.uint32]
-    other: NDArray[np.uint32]
-    weight: Floats
-
-
-class _Matrix(NamedTuple):
-    """`corners` lead from elements to their nodes, which have these `rows`, and `around` back again.
-
-    `mean` is each element's acceleration, `now` each node's, and `given` its force without this inertia.
-    `inertia` is by row of the solver, and `power` by chunk.
-    """
-
-    corners: _Links
-    rows: Ints
-    around: _Links
-    diagonal: Floats
-    nodal: Nodal
-    mean: Floats
-    now: Floats
-    given: Floats
-    inertia: Floats
-    power: Floats
 
 
 class SelectiveMass:
     """By part, in the solver's order: the elements that `may` have such mass, and the `extra` that they do.
 
-    `energy` is what its inertia has taken from the motion, and `most_energy` the greatest size of that.
+    `most_energy` is the greatest size of its inertia's.
     """
 
     def __init__(
@@ -69,88 +36,44 @@ class SelectiveMass:
     ) -> None:
         """A constraint goes by its nodes' own masses, so no element with a `bound` row may."""
         self._structure, self._groups, layout = structure, groups, structure.layout
-        self._nodal = nodal
-        self._cells: dict[int, tuple[Ints, Floats]] = {}
         self.may: dict[int, Flags] = {}
         for index, placement in layout.placements.items():
             is_bound = bound[layout.rows_of(structure.mesh, index)[placement.order]].any(axis=1)
             self.may[index] = np.asarray((index in parts) & ~is_bound)
-            mass, cells = structure.lumps[index].mass[placement.order], structure.mesh.cells[index]
-            self._cells[index] = layout.node_row[cells[placement.order]], mass / mass.sum(axis=1)[:, None]
         self.extra = {index: np.zeros(len(may)) for index, may in self.may.items()}
-        self._inertia, self._rates = aligned_zeros(layout.rows, 4), list[float]()
-        self.energy = self.most_energy = 0.0
-        self._matrix: Pinned[_Matrix]
-
-    @property
-    def is_in_use(self) -> bool:
-        return bool(self._rates)
+        self.inertia, self.is_in_use, self.most_energy = Inertia(nodal), False, 0.0
 
     def assemble(self) -> None:
         """Whoever changes `extra` must call this."""
-        rows, shares, masses, counts = [], [], [], []
-        for index, (cells, own) in self._cells.items():
-            chosen = np.flatnonzero(self.extra[index])
-            rows.append(cells[chosen].ravel())
-            shares.append(own[chosen].ravel())
-            masses.append(self.extra[index][chosen])
-            counts.append(np.full(len(chosen), cells.shape[1]))
-        row, share = np.concatenate(rows), np.concatenate(shares)
-        mass, count = np.concatenate(masses), np.concatenate(counts)
-        element, order = np.repeat(np.arange(len(count)), count), np.argsort(row, kind="stable")
-        around = np.bincount(row, minlength=len(self._inertia))
-        self._inertia[around == 0] = 0.0
-        used, node, weight = np.flatnonzero(around), (np.cumsum(around > 0) - 1)[row], share * mass[element]
-        diagonal = np.bincount(node, weight).astype(np.float64)
-        matrix = _Matrix(
-            _links(count, node, share),
-            used,
-            _links(around[used], element[order], weight[order]),
-            diagonal,
-            self._nodal,
-            aligned_zeros(len(count), 4),
-            aligned_zeros(len(used), 4),
-            aligned_zeros(len(used), 4),
-            self._inertia,
-            aligned_zeros(-(-len(used) // _IN_CHUNK), 8),
-        )
-        ratio = float((diagonal / self._structure.true_mass[used]).max(initial=0.0))
-        self._matrix, self._rates = pin(matrix), relaxation_rates(ratio) if ratio else []
+        structure, pieces = self._structure, []
+        for index, extra in self.extra.items():
+            chosen = np.flatnonzero(extra)
+            elements = structure.layout.placements[index].order[chosen]
+            cells = structure.mesh.cells[index][elements]
+            # The heaviest node's share, so that it is nowhere lighter than Olovsson's matrix.
+            mass = extra[chosen] * node_shares(structure, index, elements).max(axis=1, initial=0.0)
+            pieces.append(Piece(self._groups[index], elements, structure.layout.node_row[cells], mass))
+        self.inertia.assemble(pieces)
+        ratio = self.inertia.most_ratio(structure.true_mass)
+        self.inertia.rates, self.is_in_use = relaxation_rates(ratio) if ratio else [], ratio > 0
 
     def apply(self, last_dt: float) -> float:
-        """Adds its inertia to the forces, which must be complete. Returns its work in the last step."""
-        if not self._rates:
-            return 0.0
-        pinned, matrix = self._matrix, self._matrix.contents
-        _sweep(len(matrix.power), pinned, 0.0, False)
-        for count, rate in enumerate(self._rates, 1):
-            _average(-(-len(matrix.mean) // _IN_CHUNK), pinned)
-            _sweep(len(matrix.power), pinned, rate, count == len(self._rates))
-        work = 0.5 * last_dt * float(matrix.power[:, 0].sum())
-        self.energy -= work
-        self.most_energy = max(self.most_energy, abs(self.energy))
+        work = self.inertia.apply(last_dt) if self.is_in_use else 0.0
+        self.most_energy = max(self.most_energy, abs(self.inertia.energy))
         return work
 
     def on_erosion(self) -> None:
-        """A removed element no longer ties its nodes together."""
-        for index, extra in self.extra.items():
-            extra *= self._groups[index].get(ALIVE, self._structure.layout.placements[index].order)
-        self.assemble()
+        if self.is_in_use:
+            self.assemble()
 
     def exchange(self, state: State) -> None:
-        layout = self._structure.layout
         for index, extra in self.extra.items():
-            name = f"part.{self._groups[index].part.id}"
-            state.array(name, extra, np.argsort(layout.placements[index].order))
-        state.array("inertia", self._inertia[:, :3], layout.node_row)
-        self.energy = state.value("energy", self.energy)
+            order = self._structure.layout.placements[index].order
+            state.array(f"part.{self._groups[index].part.id}", extra, np.argsort(order))
+        self.inertia.exchange(state)
         self.most_energy = state.value("most_energy", self.most_energy)
         if state.restoring:
             self.assemble()
-
-
-def _links(counts: Ints, other: Ints, weight: Floats) -> _Links:
-    return _Links(np.append(0, np.cumsum(counts)).astype(np.uint32), other.astype(np.uint32), weight)
 
 
 def relaxation_rates(ratio: float) -> list[float]:
@@ -173,44 +96,3 @@ def relaxation_rates(ratio: float) -> list[float]:
         roots.append(max(left, key=lambda root: sum(math.log(abs(root - each)) for each in roots)))
         left.remove(roots[-1])
     return [1.0 / root for root in roots[1:] + roots]
-
-
-@inline
-def _in_chunk(chunk: int, count: int) -> range:
-    return range(chunk * _IN_CHUNK, min((chunk + 1) * _IN_CHUNK, count))
-
-
-@inline
-def _weighted_sum(links: _Links, item: int, values: Floats) -> Lanes:
-    total = spread(0.0)
-    for term in range(links.start[item], links.start[item + 1]):
-        total += node_at(values, links.other[term]) * links.weight[term]
-    return total
-
-
-@threaded
-def _sweep(chunk: int, pinned: Pinned[_Matrix], rate: float, is_last: bool) -> None:
-    """It leaves the sum of the forces as it was. With no `rate` it only takes them as given."""
-    m, power = unpin(pinned), spread(0.0)
-    for node in _in_chunk(chunk, len(m.rows)):
-        row = m.rows[node]
-        force = node_at(m.nodal.force, row)
-        if rate == 0.0:
-            put_node(m.given, node, force)
-        else:
-            resisted = node_at(m.now, node) * m.diagonal[node] - _weighted_sum(m.around, node, m.mean)
-            force += (node_at(m.given, node) - force - resisted) * rate
-            put_node(m.nodal.force, row, force)
-        put_node(m.now, node, force * node_at(m.nodal.response, row))
-        if is_last:
-            inertia = force - node_at(m.given, node)
-            power += (inertia + node_at(m.inertia, row)) * node_at(m.nodal.velocity, row)
-            put_node(m.inertia, row, inertia)
-    m.power[chunk, 0] = node_sum(power)
-
-
-@threaded
-def _average(chunk: int, pinned: Pinned[_Matrix]) -> None:
-    m = unpin(pinned)
-    for element in _in_chunk(chunk, len(m.mean)):
-        put_node(m.mean, element, _weighted_sum(m.corners, element, m.now))

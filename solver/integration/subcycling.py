@@ -32,8 +32,8 @@ from .stable_step import StableStep
 
 # The short step may shrink to this share of itself within a long one, before it takes one more of them.
 _SLACK = 0.995
-# The room that it takes to put one more short step in a long one. A step that flickered would pump energy.
-_HYSTERESIS = 1.05
+# The saving that it takes to change the short steps in a long one. A step that flickered would pump energy.
+_HYSTERESIS = 1.02
 # The frequency of the bars' slip over that of the elements, and the least that its inertia is divided by.
 _BOND_SHARE, _LEAST_EASE = 0.5, 0.04
 
@@ -79,6 +79,9 @@ class Subcycling:
         self._chunks = np.flatnonzero(np.repeat(np.isin(list(layout.placements), self.parts), counts))
         self.last = self.length = self.began = self._left = 0.0
         self._short_steps, self._slip_ease = 0, 1.0
+        # These parts' work over that of the rest, by their elements.
+        own = sum(len(mesh.cells[index]) for index in parts)
+        self._weight = own / max(sum(len(mesh.cells[index]) for index in layout.placements) - own, 1)
         # Whether a stiff penalty keeps parts that subcycle unasked to the short step.
         self._is_held_back = False
 
@@ -181,10 +184,15 @@ class Subcycling:
 
     def begin(self, time: float, longest: float, short: float, left: float) -> Step:
         """Chooses the coming long step, from both stable steps and what is left of the run."""
-        room = longest / (_SLACK * short)
-        if not self._short_steps <= room < _HYSTERESIS * (self._short_steps + 1):
-            self._short_steps = int(min(room, 1e6))
-        length = self._short_steps * _SLACK * short if self._short_steps > 1 else min(short, longest)
+        room = min(longest / (_SLACK * short), 1e6)
+
+        def cost(count: int) -> float:
+            """Of a given time. One more short step, with all of them shorter, may fill the long one."""
+            return (count + self._weight) / min(count, room) if count else math.inf
+
+        if cost(self._short_steps) > _HYSTERESIS * cost(best := min(int(room), int(room) + 1, key=cost)):
+            self._short_steps = best
+        length = min(self._short_steps * _SLACK * short if self._short_steps > 1 else short, longest)
         if 0 < left < 2 * length:
             length = left / math.ceil(left / length)
         self.last, self.length, self.began, self._left = self.length, length, time, length

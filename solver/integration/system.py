@@ -32,6 +32,7 @@ from .mass_scaling import MassScaling
 from .mesh_step import MeshStep
 from .selective_mass import SelectiveMass
 from .slow_parts import named_parts, rewarding_parts
+from .smoothing import Smoothing, may_smooth
 from .stable_step import StableStep
 from .stages.sequence import Sequence, ever_pushed
 from .subcycling import Subcycling, Work
@@ -80,7 +81,9 @@ class System:
         interfaces = make_interfaces(structure, groups, supports.always, first_step, slow)
         self.stages = make_stages(structure, supports, loads, interfaces, make_springs(structure))
         self.impact = self.stages["impact"]
-        self.easing = Easing(self.impact.interfaces if model.controls.stable_step == "mesh" else {})
+        self.smoothing = Smoothing(self) if self.mesh_step.is_used and may_smooth(model.controls) else None
+        watched = self.impact.interfaces if model.controls.stable_step == "mesh" else {}
+        self.easing = Easing(watched, bool(self.smoothing))
         for stage in self.stages.values():
             stage.springs.update({"bond": self.constraints.bond} if self.constraints.bond else {})
             stage.springs.update(self.constraints.springs)
@@ -150,17 +153,20 @@ class System:
             self.sequence.act()
         if elements.step != unscaled:
             elements.find_removed()
-        mesh_step = self.mesh_step.find(self.clock.steps, elements.step, elements.growth)
         self.timer.book("nodes")
         self.contact_and_spring_forces(self.impact, self._long_steps.springs)
         strain_energy = self.energies.internal + self.energies.eroded
-        self.easing.follow(strain_energy, may_change=not long or long.is_due)
+        is_smoothed = bool(self.smoothing and self.smoothing.is_on)
+        self.easing.follow(strain_energy, is_smoothed, may_change=not long or long.is_due)
         self.external_forces(self._every_step.loads, last_dt)
         if self.impact.mass_damping:
             self.energies.damping += self.impact.mass_damping.apply(self.nodal, self.clock.time, last_dt)
         if self.scaling and self.scaling.selective:
             self.energies.external += self.scaling.selective.apply(last_dt)
-            self.timer.book("nodes")
+        if self.smoothing:
+            self.smoothing.apply(strain_energy)
+        mesh_step = self.mesh_step.find(self.clock.steps, elements.step, elements.growth)
+        self.timer.book("nodes")
         self.stable_step.settle(
             mesh_step, sum_forces_on_bodies(bodies, self.nodal) if len(bodies.row) else math.inf
         )
@@ -274,6 +280,7 @@ class System:
             "mass_scaling": self.scaling,
             "easing": self.easing,
             "mesh_step": self.mesh_step,
+            "smoothing": self.smoothing,
         }
         for name, own in parts.items():
             if own:
@@ -317,8 +324,8 @@ class System:
     def _selective_mass(self, bodies: Bodies, supports: Supports) -> SelectiveMass:
         structure = self.structure
         # The run's own constraints are made later, with the masses as scaled.
-        bound = Constraints(structure, self.nodal, bodies, supports.ever, []).joined_rows()
-        bound |= (structure.owner >= 0) | supports.motions["impact"].driven.any(axis=1)
+        constraints = Constraints(structure, self.nodal, bodies, supports.ever, [])
+        bound = constraints.bound_rows(supports.motions["impact"].driven)
         for index in named_parts(structure):
             bound[structure.shares[index][0]] = True
         return SelectiveMass(
@@ -332,6 +339,8 @@ class System:
         self.erosion.on_erosion()
         if self.scaling and self.scaling.selective:
             self.scaling.selective.on_erosion()
+        if self.smoothing:
+            self.smoothing.on_erosion()
         if self.constraints.mpcs:
             self.constraints.mpcs.on_erosion(self.elements.groups)
         if self.constraints.bond:

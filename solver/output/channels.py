@@ -60,7 +60,7 @@ class Motion:
         energy, self.velocities = self._momenta.measure(system.nodal, 0.5 * system.clock.last_dt)
         if system.subcycling:
             energy += system.subcycling.pending_energy(system.nodal.velocity, system.clock.time)
-        return energy + system.energies.spin
+        return energy + system.energies.spin + (system.smoothing.energy if system.smoothing else 0.0)
 
 
 def value_channels(system: System) -> Iterator[Channel]:
@@ -75,7 +75,7 @@ def value_channels(system: System) -> Iterator[Channel]:
         scaled = list(system.elements.groups)
         yield Channel(["mass.added", "mass.added_energy"], lambda: [scaling.added.sum(), scaling.energy])
         if selective := scaling.selective:
-            yield Channel(["energy.selective_mass"], lambda: selective.energy)
+            yield Channel(["energy.selective_mass"], lambda: selective.inertia.energy)
         yield Channel(
             [f"part.{parts[index].id}.added_mass" for index in scaled], lambda: scaling.added[scaled]
         )

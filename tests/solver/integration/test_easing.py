@@ -6,7 +6,7 @@ from specimens import RHO, E, box, model
 from impactfe.formats.kit.builder import Builder
 from impactfe.formats.results.checkpoint import read_checkpoint
 from impactfe.materials import Elastic, Plastic
-from impactfe.solver import Contact, InitialVelocity, Motion, Plane, run
+from impactfe.solver import Contact, InitialVelocity, Motion, Plane, check, run
 from impactfe.solver.integration import slow_parts
 from impactfe.solver.integration.system import System
 
@@ -70,7 +70,7 @@ def test_an_elastic_blow_has_the_full_penalty_and_one_step_from_first_touch_to_l
     during = (time > first - 1e-5) & (time < last - 1e-5)
     assert long[0] > 1.9 * short[0]
     assert long[during] == pytest.approx(short[during])
-    assert short[during].max() < 0.9 * short[0]
+    assert short[during].max() < 0.9 * check(blow(ROD, 30)).time_step
     assert own.history["part.1.vz"][-1] == pytest.approx(plain.history["part.1.vz"][-1], rel=0.005)
 
 

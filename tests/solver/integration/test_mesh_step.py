@@ -2,48 +2,16 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from distorted import KINDS, distorted
 from everything import Saver
 from frames import energy
-from specimens import MILD_STEEL, NO_VISCOSITY, SECTIONS, STEEL, box, listed, model, one_box
-from tetrahedra import add_tetrahedra
+from specimens import MILD_STEEL, NO_VISCOSITY, listed, model, one_box
 
-from impactfe.formats.kit.builder import Builder, lattice, quads
 from impactfe.formats.results.checkpoint import read_checkpoint
 from impactfe.numerics import SolutionError
-from impactfe.solver import Beam, Damping, InitialVelocity, Nodes, Shell, Truss, Wall, check, run
+from impactfe.solver import Damping, InitialVelocity, Wall, check, run
 from impactfe.solver.integration import mesh_step
 from impactfe.solver.startup import start
-
-SIZE = 0.01
-SHELLS = {
-    "shell": Shell(thickness=1e-3),
-    "thick shell": Shell(thickness=8e-3),
-    "viscous shell": Shell(thickness=1e-3, hourglass="viscous"),
-    "full shell": Shell(thickness=1e-3, integration="full"),
-    "triangle": Shell(thickness=1e-3),
-}
-BARS = {"beam": Beam(diameter=4e-3), "truss": Truss(area=1e-5)}
-
-
-def distorted(kind, seed, controls, **items):
-    builder = Builder()
-    if kind in SECTIONS or kind in ("wedge", "tetrahedron"):
-        count, shape = (7, "brick") if kind in SECTIONS else (6, kind)
-        box(builder, "it", [SIZE * count] * 3, [count] * 3, section=SECTIONS.get(kind), shape=shape)
-    elif kind == "ten nodes":
-        add_tetrahedra(builder, "it", 10, [12 * SIZE] * 3, [4] * 3)
-    else:
-        ids = builder.add_nodes(SIZE * lattice(np.arange(18.0), np.arange(18.0), np.zeros(1)))[:, :, 0]
-        cells = quads(ids)
-        if kind in BARS:
-            cells = np.vstack([cells[:, :2], cells[:, 1:3]])
-        elif kind == "triangle":
-            cells = np.vstack([cells[:, [0, 1, 2, 2]], cells[:, [0, 2, 3, 3]]])
-        builder.add_part("it", STEEL, (SHELLS | BARS)[kind], cells)
-    whole = model(builder, 1.0, controls, **items)
-    points = np.asarray(whole.nodes.coordinates)
-    points = points + SIZE * np.random.default_rng(seed).uniform(-0.17, 0.17, points.shape)
-    return replace(whole, nodes=Nodes(ids=whole.nodes.ids, coordinates=points))
 
 
 def ringing(whole, longer=1.0):
@@ -59,9 +27,7 @@ def ringing(whole, longer=1.0):
     return energy(system) / first
 
 
-@pytest.mark.parametrize(
-    ("seed", "kind"), list(enumerate([*SECTIONS, "wedge", "tetrahedron", "ten nodes", *SHELLS, *BARS]))
-)
+@pytest.mark.parametrize(("seed", "kind"), list(enumerate(KINDS)))
 def test_a_distorted_mesh_is_stable_at_its_whole_step_and_not_at_a_tenth_more(seed, kind):
     whole = distorted(kind, seed, {"step_scale": 1.0} | NO_VISCOSITY)
     assert ringing(whole) < 3
@@ -115,7 +81,9 @@ def test_an_estimate_that_is_too_long_is_given_up_when_the_energy_rises(monkeypa
     true, safe = mesh_step.largest_eigenvalue, check(whole).time_step
     monkeypatch.setattr(mesh_step, "_SAFETY", 1e-3)
     monkeypatch.setattr(
-        mesh_step, "largest_eigenvalue", lambda times, first, _: 0.998 * true(times, first, 60)
+        mesh_step,
+        "largest_eigenvalue",
+        lambda times, first, _, metric: 0.998 * true(times, first, 60, metric),
     )
     assert check(whole).time_step > safe
     assert run(whole, max_steps=400).status == "stopped"

@@ -1,0 +1,220 @@
+"""The matrix L of selective mass, and the sweeps over elements and nodes that add its forces.
+
+An element of n nodes has m·(1 − 1/n) on its diagonal and −m/n beside it, which no translation feels.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...numerics.arrays import Floats, Ints, aligned_zeros
+from ...numerics.jit import inline, repeated, threaded
+from ...numerics.lanes import Lanes, lane, spread
+from ...numerics.pinned import Pinned, pin, unpin
+from ...numerics.state import State
+from ...numerics.tensors import node_at, node_sum, put_node
+from ..assembly.nodal import Nodal
+from ..assembly.structure import Structure
+from ..constraints.welds import Welds
+from ..elements.group import ALIVE, ElementGroup
+
+_IN_CHUNK, _USUAL = 1024, np.uint32(8)
+_NO_SPINS = np.empty(0, dtype=np.int64)
+
+
+class _Links(NamedTuple):
+    """For each element a run of its rows, or for each row a run of its elements."""
+
+    start: NDArray[np.uint32]
+    other: NDArray[np.uint32]
+
+
+class _Matrix(NamedTuple):
+    """L. `corners` lead from elements to rows, and `around` from these `rows` back again.
+
+    `mass` is what an element has at each corner, and `mean` that times its acceleration, then that mass.
+    The rows after those of `around` are spins, which lose `spin_share` of their moments. `power` is by chunk.
+    """
+
+    corners: _Links
+    rows: NDArray[np.uint32]
+    around: _Links
+    mass: Floats
+    mean: Floats
+    spin_share: float
+    fourth: Floats
+    nodal: Nodal
+    power: Floats
+
+
+class Piece(NamedTuple):
+    """Some elements of a part: their places in it, and by corner their rows and the mass of L.
+
+    A row of −1 takes no part. The mass is the same at all of an element's corners.
+    """
+
+    group: ElementGroup
+    elements: Ints
+    rows: NDArray[np.integer]
+    mass: Floats
+
+
+class Inertia:
+    """The forces of L on the nodes, found by a sweep at each of the `rates`.
+
+    `energy` is what they have taken from the motion.
+    """
+
+    def __init__(self, nodal: Nodal, welds: Welds | None = None) -> None:
+        """With `welds` their nuggets may take part, in one sweep only. It sees them move as they will."""
+        self._nodal, self._welds, self.rates, self.energy = nodal, welds, [1.0], 0.0
+        self._copy: Floats | None = None
+        # Of the last step: its length, and the forces' products with the velocities and accelerations.
+        self._last = list[float]()
+        self._average, self._sweep = repeated(_average), repeated(_sweep)
+        self._matrix: Pinned[_Matrix]
+
+    def assemble(self, pieces: list[Piece], spins: Ints = _NO_SPINS, spin_share: float = 0.0) -> None:
+        lists = [_distinct(piece.rows) for piece in pieces]
+        count = np.concatenate([(own >= 0).sum(axis=1, dtype=np.uint8) for own in lists])
+        row = np.concatenate([own[own >= 0] for own in lists])
+        element = np.repeat(np.arange(len(count), dtype=np.uint32), count)[np.argsort(row, kind="stable")]
+        around = np.bincount(row)
+        used = np.flatnonzero(around)
+        self._members = [(piece.group, piece.elements) for piece in pieces]
+        matrix = _Matrix(
+            _Links(_starts(count), row.view(np.uint32)),
+            np.append(used, spins).astype(np.uint32),
+            _Links(_starts(around[used]), element),
+            np.concatenate([piece.mass for piece in pieces]),
+            aligned_zeros(len(count), 4),
+            spin_share,
+            np.array([[0.0, 0.0, 0.0, 1.0]]),
+            self._nodal,
+            aligned_zeros(-(-(len(used) + len(spins)) // _IN_CHUNK), 8),
+        )
+        self._matrix = pin(matrix)
+        self.on_erosion()
+
+    def on_erosion(self) -> None:
+        """A removed element no longer ties its nodes together."""
+        mass = self._matrix.contents.mass
+        mass *= np.concatenate([group.get(ALIVE, elements) for group, elements in self._members])
+
+    def most_ratio(self, mass: Floats) -> float:
+        """No eigenvalue of M⁻¹L exceeds this."""
+        m = self._matrix.contents
+        if not len(m.rows):
+            return 0.0
+        return float(
+            (np.add.reduceat(m.mass[m.around.other], m.around.start[:-1].astype(int)) / mass[m.rows]).max()
+        )
+
+    def act(self, force: Floats) -> float:
+        """Adds itself to these forces, and leaves their sum as it was. Returns its power."""
+        pinned, m, rates = self._matrix, self._matrix.contents, self.rates
+        given = seen = force
+        if len(rates) > 1 or self._welds:
+            if self._copy is None:
+                self._copy = aligned_zeros(*m.nodal.position.shape)
+            self._copy[:] = force[: len(self._copy)]
+            given, seen = (given, self._copy) if self._welds else (self._copy, seen)
+        if self._welds:
+            self._welds.project(m.nodal, seen)
+        for rate in rates:
+            self._average(-(-len(m.mean) // _IN_CHUNK), pinned, seen)
+            self._sweep(len(m.power), pinned, seen, given, force, rate)
+        return float(np.add.reduce(m.power[:, 0]))
+
+    def apply(self, last_dt: float) -> float:
+        """On the nodes' forces, which must be complete. Returns its work in the last step."""
+        power = self.act(self._nodal.force)
+        before, old_power, lead = self._last or (0.0, 0.0, 0.0)
+        work = 0.5 * last_dt * (power + old_power + 0.5 * (before + last_dt) * lead)
+        self._last = [last_dt, power, float(np.add.reduce(self._matrix.contents.power[:, 1]))]
+        self.energy -= work
+        return work
+
+    def restart(self, energy: float) -> None:
+        """After steps in which it did not act."""
+        self.energy, self._last = energy, []
+
+    def exchange(self, state: State) -> None:
+        self.energy, self._last = state.value("energy", self.energy), state.value("last", self._last)
+
+
+def node_shares(structure: Structure, index: int, elements: Ints) -> Floats:
+    """By corner, its node's share of the element's mass. Collapsed corners have their sum."""
+    shares = structure.lumps[index].shares
+    if len(shares) > 1:
+        shares = shares[elements]
+    cells = structure.mesh.cells[index][elements]
+    if (_distinct(cells) < 0).any():
+        return np.asarray(((cells[:, :, None] == cells[:, None]) * shares[:, None]).sum(axis=2))
+    return np.broadcast_to(shares, cells.shape)
+
+
+def _distinct(rows: NDArray[np.integer]) -> NDArray[np.int32]:
+    """Sorted within each element, with −1 for a repeat."""
+    own = np.sort(rows.astype(np.int32), axis=1)
+    own[:, 1:][own[:, 1:] == own[:, :-1]] = -1
+    return own
+
+
+def _starts(counts: NDArray[np.integer]) -> NDArray[np.uint32]:
+    return np.append(np.uint32(0), np.cumsum(counts, dtype=np.uint32))
+
+
+@inline
+def _in_chunk(chunk: int, count: int) -> range:
+    return range(chunk * _IN_CHUNK, min((chunk + 1) * _IN_CHUNK, count))
+
+
+@inline
+def _sum_of(
+    others: NDArray[np.uint32], first: Any, count: Any, values: Floats, scales: Floats | None
+) -> Lanes:
+    total = spread(0.0)
+    for term in range(first, first + count):
+        own = node_at(values, others[term])
+        total += own if scales is None else own * node_at(scales, others[term])
+    return total
+
+
+@inline
+def _sum(links: _Links, item: int, values: Floats, scales: Floats | None) -> tuple[Lanes, int]:
+    """Over its links, and their number. The usual eight have a loop of their own, which is unrolled."""
+    first, count = links.start[item], links.start[item + 1] - links.start[item]
+    if count == _USUAL:
+        return _sum_of(links.other, first, _USUAL, values, scales), count
+    return _sum_of(links.other, first, count, values, scales), count
+
+
+@threaded
+def _average(chunk: int, pinned: Pinned[_Matrix], force: Floats) -> None:
+    m = unpin(pinned)
+    for element in _in_chunk(chunk, len(m.mean)):
+        total, count = _sum(m.corners, element, force, m.nodal.response)
+        mean = total * (1.0 / max(float(count), 1.0)) + node_at(m.fourth, 0)
+        put_node(m.mean, element, mean * m.mass[element])
+
+
+@threaded
+def _sweep(
+    chunk: int, pinned: Pinned[_Matrix], seen: Floats, given: Floats, force: Floats, rate: float
+) -> None:
+    """The `force` is that which was `seen`, moved at this rate towards `given` − L·M⁻¹·seen."""
+    m, power, lead = unpin(pinned), spread(0.0), spread(0.0)
+    for node in _in_chunk(chunk, len(m.rows)):
+        row = m.rows[node]
+        now, own, response = node_at(seen, row), node_at(given, row), node_at(m.nodal.response, row)
+        resisted = now * m.spin_share
+        if node + 1 < len(m.around.start):
+            total = _sum(m.around, node, m.mean, None)[0]
+            resisted = (now * response + node_at(m.fourth, 0)) * lane(total, 3) - total
+        inertia = (now - own) * (1.0 - rate) - resisted * rate
+        put_node(force, row, own + inertia)
+        power += inertia * node_at(m.nodal.velocity, row)
+        lead += inertia * (own + inertia) * response
+    m.power[chunk, 0], m.power[chunk, 1] = node_sum(power), node_sum(lead)

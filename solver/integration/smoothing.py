@@ -1,0 +1,164 @@
+"""Selective mass that comes unasked, while the motion is so smooth that it holds next to no energy.
+
+One sweep moves each node's acceleration most of the way to the mean of its elements'. That is an inverse mass
+matrix, M⁻¹ − M⁻¹·L·M⁻¹, which keeps momentum and nearly halves the highest frequency.
+"""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...numerics.arrays import Floats, aligned_zeros
+from ...numerics.state import State
+from ..model.controls import Controls
+from ..model.sequence import Strike
+from .inertia import Inertia, Piece, node_shares
+
+if TYPE_CHECKING:
+    from .system import System
+
+# Of the way to the mean. All of it would gain 5 % more, and leave the shortest wave with no response.
+_SHARE = 0.9
+# Spins have a mode of shear in which all turn alike, so each simply loses this share of its response.
+_SPIN_SHARE = 0.75
+# Its energy over the strain energy that has come since the last blow or stage began: to start, and to stop.
+_TO_START, _TO_STOP = 0.003, 0.008
+# The steps between two looks at that share, and the looks in a row that must find it small.
+_BETWEEN_LOOKS, _LOOKS = 40, 2
+# What it adds to the cost of a step, and the steps that it may lose before it is given up for a time.
+_COST, _MOST_DEBT = 0.1, 40.0
+_FIRST_WAIT = 200
+_SAVED = ("stage", "blows", "before", "gained", "due", "wait", "calm", "debt", "gain")
+
+
+def may_smooth(controls: Controls) -> bool:
+    """Whoever sets the step by hand keeps it."""
+    return not controls.selective_parts and controls.step_scale >= Controls.model_fields["step_scale"].default
+
+
+class Smoothing:
+    """`most_share` is the most that it has held of the strain energy."""
+
+    def __init__(self, system: "System") -> None:
+        self._system = system
+        self._inertia: Inertia | None = None
+        self.is_on, self.most_share = False, 0.0
+        # The strain energy as the last stage or blow began, and the most that has come since.
+        self._stage, self._blows, self._before, self._gained = -1, 0, 0.0, 0.0
+        # The step of the next look, the wait after it next stops, and the looks that have passed.
+        self._due, self._wait, self._calm = _BETWEEN_LOOKS, _FIRST_WAIT, 0
+        # The steps that it has lost, and the plain mesh's step over its worst element's.
+        self._debt, self._gain = 0.0, 1.0
+
+    @property
+    def energy(self) -> float:
+        """The kinetic energy that the nodes' own masses leave out."""
+        return self._inertia.energy if self._inertia and self.is_on else 0.0
+
+    def apply(self, strain_energy: float) -> None:
+        """Once a step, when the forces are complete but for the constraints'."""
+        system = self._system
+        clock, stage = system.clock, system.sequence.index if system.sequence else 0
+        if stage != self._stage or system.easing.blows != self._blows:
+            if self.is_on:
+                self._stop()
+            # Each stage holds and drives its own nodes.
+            self._inertia = self._inertia if stage == self._stage else None
+            self._stage, self._blows, self._wait = stage, system.easing.blows, _FIRST_WAIT
+            self._before, self._gained = strain_energy, 0.0
+        self._gained = gained = max(self._gained, strain_energy - self._before)
+        if self.is_on:
+            plain = system.model.controls.step_scale * self._gain * system.elements.step
+            self._debt = max(self._debt + 1.0 + _COST - max(clock.last_dt / plain, 1.0), 0.0)
+            if self.energy > _TO_STOP * gained or self._debt > _MOST_DEBT:
+                self._stop()
+        elif clock.steps >= self._due:
+            self._look()
+        if self.is_on and self._inertia:
+            self._inertia.apply(clock.last_dt)
+            self.most_share = max(self.most_share, self.energy / gained)
+
+    def _look(self) -> None:
+        system, nodal = self._system, self._system.nodal
+        self._due, calm, self._calm = system.clock.steps + _BETWEEN_LOOKS, self._calm, 0
+        # A push or a rest sets its own masses and velocities.
+        if system.sequence and not isinstance(system.model.stages[system.sequence.index], Strike):
+            return
+        is_limit = system.stable_step.size > 0.9 * system.model.controls.step_scale * system.mesh_step.size
+        left = (system.model.controls.end_time - system.clock.time) / system.clock.last_dt
+        if not is_limit or not self._gained or left < _FIRST_WAIT:
+            return
+        inertia, mass = self._inertia or self._assemble(), system.structure.mass[:, None]
+        momentum = np.multiply(nodal.velocity, mass, out=aligned_zeros(*nodal.velocity.shape))
+        lost = -0.5 * inertia.act(momentum)
+        if lost > _TO_START * self._gained:
+            return
+        self._calm = calm + 1
+        if self._calm < _LOOKS:
+            return
+        # The nodes keep their momenta, so the start takes energy and never gives any.
+        momentum -= nodal.velocity * mass
+        self._constrain(momentum)
+        momentum *= nodal.response
+        nodal.velocity[:] += momentum
+        inertia.restart(-0.5 * float(np.einsum("ij,ij,ik->", nodal.velocity, momentum, mass)))
+        system.energies.damping += lost
+        self._debt, self._gain = 0.0, system.mesh_step.size / system.elements.step
+        self._switch(True)
+        system.mesh_step.renew()
+
+    def _stop(self) -> None:
+        """The nodes keep their velocities, which keeps momentum too."""
+        system = self._system
+        system.energies.damping += self.energy
+        self._due, self._wait, self._calm = system.clock.steps + self._wait, 2 * self._wait, 0
+        self._switch(False)
+        system.mesh_step.renew()
+
+    def _switch(self, is_on: bool) -> None:
+        self.is_on = is_on
+        self._system.mesh_step.smooth_with(self._smooth if is_on else None)
+
+    def _smooth(self, force: Floats) -> None:
+        """For the step's estimate. Supports count here, since a held node may raise the frequency."""
+        (self._inertia or self._assemble()).act(force)
+        self._constrain(force)
+
+    def _constrain(self, force: Floats) -> None:
+        if welds := self._system.constraints.welds:
+            welds.project(self._system.nodal, force)
+        np.put(force, self._held, 0.0)
+
+    def _assemble(self) -> Inertia:
+        system, structure, pieces = self._system, self._system.structure, []
+        bound = system.constraints.bound_rows(system.impact.motions.driven, nuggets=False)
+        free = np.where(bound, -1, np.arange(len(bound))).astype(np.int32)
+        turns = np.zeros(len(bound), dtype=np.bool_)
+        for index, group in system.mesh_step.groups.items():
+            lumps, order = structure.lumps[index], structure.layout.placements[index].order
+            cells = structure.mesh.cells[index][order]
+            # The lightest node's share, so that no mode is left with less than 1 − _SHARE of its response.
+            mass = (
+                _SHARE
+                * lumps.density
+                * lumps.volume[order]
+                * node_shares(structure, index, order).min(axis=1)
+            )
+            pieces.append(Piece(group, order, free[structure.layout.node_row][cells], mass))
+            turns[structure.layout.spin_row[cells] if lumps.gyration is not None else []] = True
+        row, axis = np.nonzero(system.impact.fixed | system.impact.motions.driven)
+        self._inertia, self._held = Inertia(system.nodal, system.constraints.welds), 4 * row + axis
+        self._inertia.assemble(pieces, np.flatnonzero(turns & ~bound), _SPIN_SHARE)
+        return self._inertia
+
+    def on_erosion(self) -> None:
+        if self._inertia:
+            self._inertia.on_erosion()
+
+    def exchange(self, state: State) -> None:
+        for name in _SAVED:
+            setattr(self, f"_{name}", state.value(name, getattr(self, f"_{name}")))
+        self.most_share = state.value("most_share", self.most_share)
+        self._switch(state.value("is_on", self.is_on))
+        if self.is_on:
+            (self._inertia or self._assemble()).exchange(state)
