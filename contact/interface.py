@@ -102,7 +102,7 @@ class Interface:
         self.depth_now = 0.0
         # Factors on the stiffness that costs no step: the present one, and that which was asked for.
         self.boost = self.full_boost = 1.0
-        self._element_frequency = 0.0
+        self.element_frequency = 0.0
         # A wall that is parked stands still, whatever its travel.
         self.is_parked = False
         # Its frequency before it was suspended, or None while it acts.
@@ -147,12 +147,12 @@ class Interface:
     def aim_boost(self, boost: float, fade: float) -> None:
         """Raises it at once, or lowers it by the factor `fade`. The step gains nothing until it is there.
 
-        Springs that are pressed keep their energy as it rises, and so less of their depth.
+        Springs that are pressed keep their force as it rises, or the history would have a spike.
         """
         if (rise := boost / self.boost) > 1.0:
             values = self.points.values
             values[:, STIFFNESS] *= rise
-            values[:, OFFSET] += (values[:, DEPTH] - values[:, OFFSET]) * (1.0 - 1.0 / math.sqrt(rise))
+            values[:, OFFSET] += (values[:, DEPTH] - values[:, OFFSET]) * (1.0 - 1.0 / rise)
         elif rise == 1.0 or self._suspended is not None:
             return
         self.boost, scale = max(self.boost * fade, boost), self.settings.stiffness_scale
@@ -161,7 +161,7 @@ class Interface:
             self.frequency = max(own, self._rigid_frequency)
 
     def _frequency_at(self, scale: float) -> float:
-        return self._element_frequency * math.sqrt(scale * MARGIN)
+        return self.element_frequency * math.sqrt(scale * MARGIN)
 
     def suspend(self, is_off: bool) -> None:
         """Turns it off, or on again as if just born. Its surfaces may be moved anywhere meanwhile."""
@@ -201,7 +201,7 @@ class Interface:
         """The step must suit the penalty before the first touch. `others` is None for a wall."""
         own, unit = self.scene.nodes.properties, self.scene.nodes.unit
         touching = own[rows if others is None else np.append(rows, others)]
-        self._element_frequency = highest = float(touching[:, FREQUENCY].max())
+        self.element_frequency = highest = float(touching[:, FREQUENCY].max())
         self.frequency = self._frequency_at(self.settings.stiffness_scale)
         slower = 1.0 if self.scene.has_firm_ceiling else max(highest / float(touching[:, CEILING].min()), 1.0)
         self.boost = self.full_boost = max(self.settings.stiffness_scale, 1.0) * slower**2

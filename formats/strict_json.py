@@ -21,5 +21,6 @@ def _plain(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {str(key): _plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        # Lists of ids are long.
+        return value if {*map(type, value)} == {int} else [_plain(item) for item in value]
     return value if value is None or isinstance(value, str | int) else str(value)

@@ -41,6 +41,8 @@ from .views.symmetry import mirrors_of
 _OWN_FILES = (SUMMARY_FILE, REPORT_FILE, GAUGES_FILE, CHECKPOINT_FILE, HISTORY_FILE, RESULTS_FILE)
 _ROWS_HELD = 1024
 _SECONDS_HELD = 5.0
+# A flush takes as long as a small frame, so frames that come quicker than this share one.
+_SECONDS_BETWEEN_FRAMES = 0.5
 
 
 class RunFolder:
@@ -62,7 +64,7 @@ class RunFolder:
         self.path, self.job, self._overwrite, self._resume = path, job, overwrite, resume
         self.interval, self._fields = interval, fields
         self._writers = ExitStack()
-        self._held, self._due = 0, 0.0
+        self._held, self._due, self._frame_due = 0, 0.0, 0.0
         self._warning = ""
         self._check()
         self.complete = False
@@ -130,8 +132,10 @@ class RunFolder:
     def frame(self, frame: Frame) -> None:
         if self._fields:
             with self._writing():
-                self._results.frame(frame)
-                self._history.flush()
+                self._results.frame(frame, flush=False)
+            if monotonic() > self._frame_due:
+                self._flush()
+                self._frame_due = monotonic() + _SECONDS_BETWEEN_FRAMES
 
     def save(self, checkpoint: Checkpoint) -> None:
         """A checkpoint that finds no room costs no more than itself: the run goes on."""

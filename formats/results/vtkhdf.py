@@ -130,10 +130,11 @@ class ResultsWriter:
         self.note("columns", list(columns))
         self.flush()
 
-    def frame(self, frame: Frame) -> None:
+    def frame(self, frame: Frame, flush: bool = True) -> None:
         with self._closed_on_error():
             self._add_frame(frame)
-        self.flush()
+        if flush:
+            self.flush()
 
     def _add_frame(self, frame: Frame) -> None:
         hidden = np.where(frame.element_fields["eroded"] > 0, _HIDDEN_CELL, 0).astype(np.uint8)

@@ -46,8 +46,16 @@ class Easing:
             if own.full_boost > 1.0 or may_be_smoothed
         }
 
-    def follow(self, strain_energy: float, is_smoothed: bool, may_change: bool) -> None:
-        """Once a step, when the contacts have their forces and before the next step is chosen."""
+    @property
+    def allows_smoothing(self) -> bool:
+        """Whether no blow needs a penalty that would take most of the gain."""
+        return all(blow.calm[1] >= _PATIENCE for _, blow in self._watched.values())
+
+    def follow(self, strain_energy: float, frequency: float, may_change: bool) -> None:
+        """Once a step, when the contacts have their forces and before the next step is chosen.
+
+        `frequency` is the smoothed mesh's, or infinite. No penalty is made softer than suits that.
+        """
         for interface, blow in self._watched.values():
             is_far, full = interface.is_far, interface.full_boost
             blow.has_begun = not is_far and (blow.has_begun or interface.was_crowded)
@@ -64,8 +72,10 @@ class Easing:
                 blow.before, blow.calm = strain_energy, [_PATIENCE * (is_far or full == 1.0)] * len(_BOOSTS)
             if may_change:
                 aim = full
-                for boost, calm in zip(_BOOSTS if is_smoothed else _BOOSTS[:1], blow.calm, strict=False):
+                for boost, calm in zip(_BOOSTS, blow.calm, strict=True):
                     aim = boost if calm >= _PATIENCE else aim
+                    if boost * interface.element_frequency**2 <= frequency * frequency:
+                        break
                 if aim != interface.boost:
                     interface.aim_boost(aim, _FADE * blow.has_begun)
 

@@ -4,6 +4,7 @@ One sweep moves each node's acceleration most of the way to the mean of its elem
 matrix, M⁻¹ − M⁻¹·L·M⁻¹, which keeps momentum and nearly halves the highest frequency.
 """
 
+import math
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -27,7 +28,8 @@ _TO_START, _TO_STOP = 0.003, 0.008
 _BETWEEN_LOOKS, _LOOKS = 40, 2
 # What it adds to the cost of a step, and the steps that it may lose before it is given up for a time.
 _COST, _MOST_DEBT = 0.1, 40.0
-_FIRST_WAIT = 200
+# The least gain in the mesh's step that is worth having. The steps before the next try double each time.
+_LEAST_GAIN, _FIRST_WAIT, _LONG_WAIT = 1.2, 200, 4000
 _SAVED = ("stage", "blows", "before", "gained", "due", "wait", "calm", "debt", "gain")
 
 
@@ -37,18 +39,25 @@ def may_smooth(controls: Controls) -> bool:
 
 
 class Smoothing:
-    """`most_share` is the most that it has held of the strain energy."""
+    """`frequency` is the mesh's highest as it began, and infinite while it is off.
+
+    `most_share` is the most that it has held of the strain energy.
+    """
 
     def __init__(self, system: "System") -> None:
         self._system = system
         self._inertia: Inertia | None = None
-        self.is_on, self.most_share = False, 0.0
+        self.frequency, self.most_share = math.inf, 0.0
         # The strain energy as the last stage or blow began, and the most that has come since.
         self._stage, self._blows, self._before, self._gained = -1, 0, 0.0, 0.0
         # The step of the next look, the wait after it next stops, and the looks that have passed.
         self._due, self._wait, self._calm = _BETWEEN_LOOKS, _FIRST_WAIT, 0
         # The steps that it has lost, and the plain mesh's step over its worst element's.
         self._debt, self._gain = 0.0, 1.0
+
+    @property
+    def is_on(self) -> bool:
+        return self.frequency < math.inf
 
     @property
     def energy(self) -> float:
@@ -70,7 +79,7 @@ class Smoothing:
         if self.is_on:
             plain = system.model.controls.step_scale * self._gain * system.elements.step
             self._debt = max(self._debt + 1.0 + _COST - max(clock.last_dt / plain, 1.0), 0.0)
-            if self.energy > _TO_STOP * gained or self._debt > _MOST_DEBT:
+            if abs(self.energy) > _TO_STOP * gained or self._debt > _MOST_DEBT:
                 self._stop()
         elif clock.steps >= self._due:
             self._look()
@@ -81,20 +90,14 @@ class Smoothing:
     def _look(self) -> None:
         system, nodal = self._system, self._system.nodal
         self._due, calm, self._calm = system.clock.steps + _BETWEEN_LOOKS, self._calm, 0
-        # A push or a rest sets its own masses and velocities.
-        if system.sequence and not isinstance(system.model.stages[system.sequence.index], Strike):
-            return
-        is_limit = system.stable_step.size > 0.9 * system.model.controls.step_scale * system.mesh_step.size
-        left = (system.model.controls.end_time - system.clock.time) / system.clock.last_dt
-        if not is_limit or not self._gained or left < _FIRST_WAIT:
+        if not self._may_start():
             return
         inertia, mass = self._inertia or self._assemble(), system.structure.mass[:, None]
         momentum = np.multiply(nodal.velocity, mass, out=aligned_zeros(*nodal.velocity.shape))
-        lost = -0.5 * inertia.act(momentum)
-        if lost > _TO_START * self._gained:
+        if (lost := -0.5 * inertia.act(momentum)) > _TO_START * self._gained:
             return
         self._calm = calm + 1
-        if self._calm < _LOOKS:
+        if self._calm < _LOOKS or not self._lengthens_step():
             return
         # The nodes keep their momenta, so the start takes energy and never gives any.
         momentum -= nodal.velocity * mass
@@ -103,21 +106,45 @@ class Smoothing:
         nodal.velocity[:] += momentum
         inertia.restart(-0.5 * float(np.einsum("ij,ij,ik->", nodal.velocity, momentum, mass)))
         system.energies.damping += lost
-        self._debt, self._gain = 0.0, system.mesh_step.size / system.elements.step
-        self._switch(True)
-        system.mesh_step.renew()
+
+    def _may_start(self) -> bool:
+        system, controls, clock = self._system, self._system.model.controls, self._system.clock
+        # A push or a rest sets its own masses and velocities.
+        if system.sequence and not isinstance(system.model.stages[system.sequence.index], Strike):
+            return False
+        return (
+            self._gained > 0.0
+            and system.easing.allows_smoothing
+            and system.stable_step.size > 0.9 * controls.step_scale * system.mesh_step.size
+            and controls.end_time - clock.time > _FIRST_WAIT * clock.last_dt
+        )
+
+    def _lengthens_step(self) -> bool:
+        """Starts, unless the nodes that it cannot reach would keep the step as it is."""
+        mesh_step, elements = self._system.mesh_step, self._system.elements
+        plain = mesh_step.size
+        self._switch(0.0)
+        mesh_step.renew()
+        smoothed = mesh_step.find(self._system.clock.steps, elements.step, elements.growth)
+        self.frequency, self._debt, self._gain = 2.0 / smoothed, 0.0, plain / elements.step
+        if smoothed < _LEAST_GAIN * plain:
+            self._wait = max(self._wait, _LONG_WAIT)
+            self._pause()
+        return self.is_on
 
     def _stop(self) -> None:
         """The nodes keep their velocities, which keeps momentum too."""
-        system = self._system
-        system.energies.damping += self.energy
-        self._due, self._wait, self._calm = system.clock.steps + self._wait, 2 * self._wait, 0
-        self._switch(False)
-        system.mesh_step.renew()
+        self._system.energies.damping += self.energy
+        self._pause()
 
-    def _switch(self, is_on: bool) -> None:
-        self.is_on = is_on
-        self._system.mesh_step.smooth_with(self._smooth if is_on else None)
+    def _pause(self) -> None:
+        self._due, self._wait, self._calm = self._system.clock.steps + self._wait, 2 * self._wait, 0
+        self._switch(math.inf)
+        self._system.mesh_step.renew()
+
+    def _switch(self, frequency: float) -> None:
+        self.frequency = frequency
+        self._system.mesh_step.smooth_with(self._smooth if self.is_on else None)
 
     def _smooth(self, force: Floats) -> None:
         """For the step's estimate. Supports count here, since a held node may raise the frequency."""
@@ -138,13 +165,8 @@ class Smoothing:
             lumps, order = structure.lumps[index], structure.layout.placements[index].order
             cells = structure.mesh.cells[index][order]
             # The lightest node's share, so that no mode is left with less than 1 − _SHARE of its response.
-            mass = (
-                _SHARE
-                * lumps.density
-                * lumps.volume[order]
-                * node_shares(structure, index, order).min(axis=1)
-            )
-            pieces.append(Piece(group, order, free[structure.layout.node_row][cells], mass))
+            mass = lumps.density * lumps.volume[order] * node_shares(structure, index, order).min(axis=1)
+            pieces.append(Piece(group, order, free[structure.layout.node_row][cells], _SHARE * mass))
             turns[structure.layout.spin_row[cells] if lumps.gyration is not None else []] = True
         row, axis = np.nonzero(system.impact.fixed | system.impact.motions.driven)
         self._inertia, self._held = Inertia(system.nodal, system.constraints.welds), 4 * row + axis
@@ -159,6 +181,6 @@ class Smoothing:
         for name in _SAVED:
             setattr(self, f"_{name}", state.value(name, getattr(self, f"_{name}")))
         self.most_share = state.value("most_share", self.most_share)
-        self._switch(state.value("is_on", self.is_on))
+        self._switch(state.value("frequency", self.frequency))
         if self.is_on:
             (self._inertia or self._assemble()).exchange(state)

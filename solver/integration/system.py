@@ -156,8 +156,8 @@ class System:
         self.timer.book("nodes")
         self.contact_and_spring_forces(self.impact, self._long_steps.springs)
         strain_energy = self.energies.internal + self.energies.eroded
-        is_smoothed = bool(self.smoothing and self.smoothing.is_on)
-        self.easing.follow(strain_energy, is_smoothed, may_change=not long or long.is_due)
+        frequency = self.smoothing.frequency if self.smoothing else math.inf
+        self.easing.follow(strain_energy, frequency, may_change=not long or long.is_due)
         self.external_forces(self._every_step.loads, last_dt)
         if self.impact.mass_damping:
             self.energies.damping += self.impact.mass_damping.apply(self.nodal, self.clock.time, last_dt)

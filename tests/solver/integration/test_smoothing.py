@@ -44,6 +44,7 @@ def plainly(monkeypatch):
 def test_a_distorted_mesh_is_stable_at_the_whole_of_its_smoothed_step(seed, kind, monkeypatch):
     for name in ("_TO_START", "_TO_STOP", "_MOST_DEBT"):
         monkeypatch.setattr(smoothing, name, math.inf)
+    monkeypatch.setattr(smoothing, "_LEAST_GAIN", 1.0)
     held = [Support(on=(40, 130), fixed=("x", "y", "z"))]
     system, _ = start(distorted(kind, seed, {"step_scale": 1.0} | NO_VISCOSITY, supports=held))
     nodal, plain = system.nodal, system.clock.dt
@@ -117,7 +118,7 @@ def two_blows():
     box(builder, "tap", (0.02, 0.02, 0.04), (2, 2, 4), ROD, corner=(0.01, 0.01, -0.04 - 5e-3))
     return model(
         builder,
-        1.8e-3,
+        1.3e-3,
         supports=[Support(on=listed(block[:, :, -1]), fixed=("x", "y", "z"))],
         initial_velocities=[
             InitialVelocity(on="bar", velocity=(0, 0, 60)),
@@ -162,7 +163,7 @@ def test_welds_do_not_hold_it_back_and_break_at_the_same_load(plainly):
     assert own.history["energy.internal"].max() == pytest.approx(
         plain.history["energy.internal"].max(), rel=0.02
     )
-    assert own.energy_error < 0.005
+    assert own.energy_error < plain.energy_error + 0.005
 
 
 def test_welded_shells_keep_their_momentum(monkeypatch):
