@@ -237,7 +237,7 @@ class Interface:
         The trapezoidal sum goes with the product of the velocities before and after the step. The kinetic
         energy is that of their mean, which is greater by m·(a·dt)²/8. This takes off the contact's share.
         """
-        lead = force_times_acceleration(self.points, force, inverse_mass) if self._pressed else 0.0
+        lead = force_times_acceleration(self._penalty, force, inverse_mass) if self._pressed else 0.0
         return float(self.totals[0]) - dt * dt / 8 * lead
 
     def _restore_energy(self, velocity: Floats, force: Floats) -> None:

@@ -9,7 +9,7 @@ import math
 from typing import NamedTuple
 
 from ..numerics.arrays import Floats, Ints
-from ..numerics.jit import inline, kernel, repeated
+from ..numerics.jit import inline, kernel
 from ..numerics.pinned import Pinned, unpin
 from ..numerics.tensors import Vec, add_vec, dot, norm, vec_at
 from .friction import Friction, friction_force
@@ -229,10 +229,9 @@ def press(
     return wall_work, deepest, math.sqrt(highest), math.sqrt(highest_rigid)
 
 
-@repeated
 @kernel
-def force_times_acceleration(points: Points, force: Floats, inverse_mass: Floats) -> float:
-    total = 0.0
+def force_times_acceleration(pinned: Pinned[Penalty], force: Floats, inverse_mass: Floats) -> float:
+    points, total = last_points(unpin(pinned).tables).points, 0.0
     for point in range(len(points.nodes)):
         for place in range(6):
             row = points.nodes[point, place]

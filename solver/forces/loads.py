@@ -7,7 +7,7 @@ import numpy as np
 from ...contact.segments import corner_signs, patch
 from ...numerics.arrays import Flags, Floats, Ints, aligned_zeros
 from ...numerics.curves import Curve
-from ...numerics.jit import kernel, repeated
+from ...numerics.jit import kernel, repeated, threaded
 from ...numerics.lanes import spread
 from ...numerics.state import State
 from ...numerics.tensors import add_vec, cross, dot, node_at, node_sum, put_node, put_vec, vec_at
@@ -17,6 +17,8 @@ from ..mesh.indexed import place_of
 from ..model.conditions import BodyLoad, Gravity, NodalLoad
 from ..model.model import Model
 from ..model.stages import Staged
+
+_ROWS_IN_CHUNK = 2048
 
 
 class Load(Protocol):
@@ -32,8 +34,11 @@ class _DeadLoad:
     """Forces of fixed direction."""
 
     def __init__(self, rows: Ints, forces: Floats, curve: Curve) -> None:
-        self.rows, self._forces, self._curve = rows, aligned_zeros(len(rows), 4), curve
-        self._forces[:, :3] = forces
+        # Each row comes once, so that threads can share them.
+        self.rows, place = np.unique(rows, return_inverse=True)
+        self._forces, self._curve = aligned_zeros(len(self.rows), 4), curve
+        np.add.at(self._forces[:, :3], place, forces)
+        self._powers = aligned_zeros(-(-len(self.rows) // _ROWS_IN_CHUNK), 8)
         self._last_factor, self._push = 0.0, repeated(_push)
 
     def exchange(self, state: State) -> None:
@@ -42,7 +47,8 @@ class _DeadLoad:
     def apply(self, nodal: Nodal, time: float, last_dt: float, share: float = 1.0) -> float:
         factor = share * self._curve(time)
         mean, self._last_factor = 0.5 * (factor + self._last_factor), factor
-        return mean * last_dt * self._push(self.rows, self._forces, factor, nodal)
+        self._push(len(self._powers), self.rows, self._forces, factor, nodal, self._powers)
+        return mean * last_dt * sum(self._powers[:, 0].tolist())
 
 
 class Weight(_DeadLoad):
@@ -60,14 +66,14 @@ class Weight(_DeadLoad):
         return self._last_factor * self._acceleration
 
 
-@kernel
-def _push(rows: Ints, forces: Floats, factor: float, nodal: Nodal) -> float:
+@threaded
+def _push(chunk: int, rows: Ints, forces: Floats, factor: float, nodal: Nodal, powers: Floats) -> None:
     power = spread(0.0)
-    for entry in range(len(rows)):
+    for entry in range(chunk * _ROWS_IN_CHUNK, min((chunk + 1) * _ROWS_IN_CHUNK, len(rows))):
         force, row = node_at(forces, entry), rows[entry]
         put_node(nodal.force, row, node_at(nodal.force, row) + force * factor)
         power += force * node_at(nodal.velocity, row)
-    return node_sum(power)
+    powers[chunk, 0] = node_sum(power)
 
 
 class FollowerPressure:

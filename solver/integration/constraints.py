@@ -129,6 +129,8 @@ class Constraints:
 
         That energy is of the mean of two velocities, and so greater by m·(a·dt)²/8 than the sum implies.
         """
+        if not (actions.motions or self.equations):
+            return 0.0
         nodal, bodies = self._nodal, self.bodies
         lead = float((bodies.reaction * nodal.force[bodies.row + 1, :3]).sum()) if len(bodies.row) else 0.0
         lead += actions.motions.force_times_acceleration(nodal) if actions.motions else 0.0

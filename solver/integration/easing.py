@@ -18,8 +18,8 @@ _SUNK = 0.04
 _PATIENCE = 200
 # Its stiffness then falls by this factor in a step, which its depth can follow without a jolt.
 _FADE = 0.98
-# The first boost costs no step. The others suit three quarters of a smoothed mesh's gain, and all of it.
-_BOOSTS = (1.0, 0.55, 0.3)
+# The first boost costs no step. The others give a smoothed mesh more of its gain, and the last all of it.
+_BOOSTS = (1.0, 0.55, 0.42, 0.26)
 
 
 @dataclass

@@ -19,7 +19,7 @@ from ..assembly.structure import Structure
 from ..constraints.welds import Welds
 from ..elements.group import ALIVE, ElementGroup
 
-_IN_CHUNK, _USUAL = 1024, np.uint32(8)
+_IN_CHUNK, _USUAL = 2048, np.uint32(8)
 _NO_SPINS = np.empty(0, dtype=np.int64)
 
 
@@ -34,12 +34,15 @@ class _Matrix(NamedTuple):
     """L. `corners` lead from elements to rows, and `around` from these `rows` back again.
 
     `mass` is what an element has at each corner, and `mean` that times its acceleration, then that mass.
-    The rows after those of `around` are spins, which lose `spin_share` of their moments. `power` is by chunk.
+    The rows after those of `around` are spins, which lose `spin_share` of their moments.
+    Each chunk has a run of elements, and of the rows that only they touch. The other rows have chunks of
+    their own, which come in a second round. `row_start` and `power` are by chunk.
     """
 
     corners: _Links
     rows: NDArray[np.uint32]
     around: _Links
+    row_start: Ints
     mass: Floats
     mean: Floats
     spin_share: float
@@ -72,27 +75,35 @@ class Inertia:
         self._copy: Floats | None = None
         # Of the last step: its length, and the forces' products with the velocities and accelerations.
         self._last = list[float]()
-        self._average, self._sweep = repeated(_average), repeated(_sweep)
+        self._sweep = repeated(_sweep)
         self._matrix: Pinned[_Matrix]
 
     def assemble(self, pieces: list[Piece], spins: Ints = _NO_SPINS, spin_share: float = 0.0) -> None:
         lists = [_distinct(piece.rows) for piece in pieces]
         count = np.concatenate([(own >= 0).sum(axis=1, dtype=np.uint8) for own in lists])
         row = np.concatenate([own[own >= 0] for own in lists])
-        element = np.repeat(np.arange(len(count), dtype=np.uint32), count)[np.argsort(row, kind="stable")]
-        around = np.bincount(row)
+        element = np.repeat(np.arange(len(count), dtype=np.uint32), count)
+        self._first_round = -(-len(count) // _IN_CHUNK)
+        chunk, around = _chunks_of_rows(row, element // _IN_CHUNK, self._first_round), np.bincount(row)
         used = np.flatnonzero(around)
+        used = used[np.argsort(chunk[used], kind="stable")]
+        row_start = np.searchsorted(chunk[used], np.arange(self._first_round + 1))
+        total = len(used) + len(spins)
+        row_start = np.concatenate([row_start[:-1], np.arange(row_start[-1], total, _IN_CHUNK), [total]])
+        place = np.zeros(len(around), np.uint32)
+        place[used] = np.arange(len(used))
         self._members = [(piece.group, piece.elements) for piece in pieces]
         matrix = _Matrix(
             _Links(_starts(count), row.view(np.uint32)),
             np.append(used, spins).astype(np.uint32),
-            _Links(_starts(around[used]), element),
+            _Links(_starts(around[used]), element[np.argsort(place[row], kind="stable")]),
+            row_start,
             np.concatenate([piece.mass for piece in pieces]),
             aligned_zeros(len(count), 4),
             spin_share,
             np.array([[0.0, 0.0, 0.0, 1.0]]),
             self._nodal,
-            aligned_zeros(-(-(len(used) + len(spins)) // _IN_CHUNK), 8),
+            aligned_zeros(len(row_start) - 1, 8),
         )
         self._matrix = pin(matrix)
         self.on_erosion()
@@ -113,7 +124,7 @@ class Inertia:
 
     def act(self, force: Floats) -> float:
         """Adds itself to these forces, and leaves their sum as it was. Returns its power."""
-        pinned, m, rates = self._matrix, self._matrix.contents, self.rates
+        pinned, m, rates, first = self._matrix, self._matrix.contents, self.rates, self._first_round
         given = seen = force
         if len(rates) > 1 or self._welds:
             if self._copy is None:
@@ -123,8 +134,8 @@ class Inertia:
         if self._welds:
             self._welds.project(m.nodal, seen)
         for rate in rates:
-            self._average(-(-len(m.mean) // _IN_CHUNK), pinned, seen)
-            self._sweep(len(m.power), pinned, seen, given, force, rate)
+            self._sweep(first, 0, pinned, seen, given, force, rate)
+            self._sweep(len(m.power) - first, first, pinned, seen, given, force, rate)
         return float(np.add.reduce(m.power[:, 0]))
 
     def apply(self, last_dt: float) -> float:
@@ -162,13 +173,16 @@ def _distinct(rows: NDArray[np.integer]) -> NDArray[np.int32]:
     return own
 
 
+def _chunks_of_rows(row: NDArray[np.int32], chunk: NDArray[np.uint32], shared: int) -> NDArray[np.uint32]:
+    """By row, the one chunk that its terms have, or else `shared`."""
+    own = np.zeros(row.max(initial=-1) + 1, np.uint32)
+    own[row] = chunk
+    own[row[own[row] != chunk]] = shared
+    return own
+
+
 def _starts(counts: NDArray[np.integer]) -> NDArray[np.uint32]:
     return np.append(np.uint32(0), np.cumsum(counts, dtype=np.uint32))
-
-
-@inline
-def _in_chunk(chunk: int, count: int) -> range:
-    return range(chunk * _IN_CHUNK, min((chunk + 1) * _IN_CHUNK, count))
 
 
 @inline
@@ -192,21 +206,16 @@ def _sum(links: _Links, item: int, values: Floats, scales: Floats | None) -> tup
 
 
 @threaded
-def _average(chunk: int, pinned: Pinned[_Matrix], force: Floats) -> None:
-    m = unpin(pinned)
-    for element in _in_chunk(chunk, len(m.mean)):
-        total, count = _sum(m.corners, element, force, m.nodal.response)
-        mean = total * (1.0 / max(float(count), 1.0)) + node_at(m.fourth, 0)
-        put_node(m.mean, element, mean * m.mass[element])
-
-
-@threaded
 def _sweep(
-    chunk: int, pinned: Pinned[_Matrix], seen: Floats, given: Floats, force: Floats, rate: float
+    task: int, first: int, pinned: Pinned[_Matrix], seen: Floats, given: Floats, force: Floats, rate: float
 ) -> None:
     """The `force` is that which was `seen`, moved at this rate towards `given` − L·M⁻¹·seen."""
-    m, power, lead = unpin(pinned), spread(0.0), spread(0.0)
-    for node in _in_chunk(chunk, len(m.rows)):
+    m, chunk, power, lead = unpin(pinned), first + task, spread(0.0), spread(0.0)
+    for element in range(chunk * _IN_CHUNK, min((chunk + 1) * _IN_CHUNK, len(m.mean))):
+        total, count = _sum(m.corners, element, seen, m.nodal.response)
+        mean = total * (1.0 / max(float(count), 1.0)) + node_at(m.fourth, 0)
+        put_node(m.mean, element, mean * m.mass[element])
+    for node in range(m.row_start[chunk], m.row_start[chunk + 1]):
         row = m.rows[node]
         now, own, response = node_at(seen, row), node_at(given, row), node_at(m.nodal.response, row)
         resisted = now * m.spin_share

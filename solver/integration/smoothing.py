@@ -18,8 +18,8 @@ from .inertia import Inertia, Piece, node_shares
 if TYPE_CHECKING:
     from .system import System
 
-# Of the way to the mean. All of it would gain 5 % more, and leave the shortest wave with no response.
-_SHARE = 0.9
+# Of the way to the mean. All of it would gain 3 % more, and leave the shortest wave with no response.
+_SHARE = 0.95
 # Spins have a mode of shear in which all turn alike, so each simply loses this share of its response.
 _SPIN_SHARE = 0.75
 # Its energy over the strain energy that has come since the last blow or stage began: to start, and to stop.

@@ -78,8 +78,8 @@ def test_a_rod_rings_at_its_own_period_in_little_more_than_half_the_steps(plainl
     assert period(own.history["time"], own.history["node.1.vz"]) == pytest.approx(1.2 / SPEED, rel=5e-4)
     assert own.history["part.1.vz"] == pytest.approx(1.0, rel=1e-10)
     assert own.energy_error < 2e-4
-    # Each element holds 0.9·(kh/2)² of the energy of a wave.
-    assert own.checks["selective_mass"] == pytest.approx(0.9 * (math.pi / 120) ** 2, rel=0.1)
+    # Each element holds 0.95·(kh/2)² of the energy of a wave.
+    assert own.checks["selective_mass"] == pytest.approx(0.95 * (math.pi / 120) ** 2, rel=0.1)
 
 
 @pytest.mark.parametrize("controls", [{"step_scale": 0.8}, {"stable_step": "element"}, {"max_step": 1e-6}])
