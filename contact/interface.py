@@ -90,6 +90,8 @@ class Interface:
     """`totals` has the work done against its forces and against friction, its impulses, and its peaks."""
 
     probe_places = 2
+    # Whether it is of a surface with itself.
+    is_single = False
 
     def __init__(
         self, scene: Scene, settings: Settings, sources: Iterable[Source] = (), wall_mobility: float = 0.0

@@ -44,6 +44,7 @@ class SurfaceContact(Interface):
 
     def _join(self) -> None:
         self._sides = sides = [each.surface for each in self.sources]
+        self.is_single = len(sides) == 1
         self._surface = surface = joined(*sides) if len(sides) == 2 else sides[0]
         ends = np.cumsum(
             [[0, 0, 0], *([len(pieces.radius) for pieces in (s.nodes, s.edges, s.segments)] for s in sides)],
@@ -86,7 +87,7 @@ class SurfaceContact(Interface):
         return super().is_far or (self._is_born and self._soonest == math.inf)
 
     def impulses(self) -> dict[str, float]:
-        return super().impulses() if len(self._sides) == 2 else {"fn": float(self.totals[NORMAL])}
+        return {"fn": float(self.totals[NORMAL])} if self.is_single else super().impulses()
 
     def _find(self, position: Floats, velocity: Floats, dt: float) -> int:
         closing, skin = closing_speed(self._blocks, velocity), SKIN * self.size

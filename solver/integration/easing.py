@@ -36,12 +36,15 @@ class _Blow:
 
 
 class Easing:
-    """`supplied` is the most energy that the model has been given. `blows` counts the touches from afar."""
+    """`supplied` is the most energy that the model has been given. `blows` counts those that have begun.
+
+    A fold's first touch on itself is none.
+    """
 
     def __init__(self, interfaces: dict[str, Interface], may_be_smoothed: bool) -> None:
         self.supplied, self.blows = 0.0, 0
         self._watched = {
-            name: (own, _Blow([0] * len(_BOOSTS)))
+            name: (own, _Blow([0] * len(_BOOSTS), was_far=not own.is_single))
             for name, own in interfaces.items()
             if own.full_boost > 1.0 or may_be_smoothed
         }

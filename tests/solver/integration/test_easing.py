@@ -3,12 +3,14 @@ import pytest
 from everything import Saver
 from specimens import RHO, E, box, model
 
+from impactfe.contact.points import DEPTH, OFFSET, STIFFNESS
 from impactfe.formats.kit.builder import Builder
 from impactfe.formats.results.checkpoint import read_checkpoint
 from impactfe.materials import Elastic, Plastic
 from impactfe.solver import Contact, InitialVelocity, Motion, Plane, check, run
 from impactfe.solver.integration import slow_parts
 from impactfe.solver.integration.system import System
+from impactfe.solver.startup import start
 
 ROD = Elastic(density=RHO, youngs_modulus=E, poissons_ratio=0.0)
 SOFT = Plastic(density=RHO, youngs_modulus=E, poissons_ratio=0.3, yield_stress=20e6, hardening_modulus=200e6)
@@ -81,6 +83,23 @@ def test_a_penalty_stiffens_again_for_a_second_blow_that_comes_before_the_first_
     assert during < 0.7 * before
     assert own.history["part.3.vz"][-1] == pytest.approx(plain.history["part.3.vz"][-1], rel=0.02)
     assert own.energy_error < 0.002
+
+
+def test_a_penalty_that_stiffens_keeps_its_force():
+    system, _ = start(blow(SOFT, 40, scale=8))
+    (contact,) = system.impact.interfaces.values()
+    for _ in range(60):
+        system.step()
+
+    def force():
+        values = contact.points.values
+        return values[:, STIFFNESS] @ (values[:, DEPTH] - values[:, OFFSET])
+
+    before, stiffness = force(), contact.points.values[:, STIFFNESS].sum()
+    contact.aim_boost(4 * contact.boost, 1.0)
+    assert contact.points.values[:, STIFFNESS].sum() == pytest.approx(4 * stiffness)
+    assert force() == pytest.approx(before)
+    assert before > 0
 
 
 def test_neither_threads_nor_resuming_change_a_bit(tmp_path):
