@@ -42,8 +42,8 @@ def curve(shape, alpha, velocity):
     return CRUSH[: len(edges) - 1], np.diff(np.interp(edges, crush, work)) / np.diff(edges)
 
 
-def drop(shape, alpha, crush):
-    """How far the centre of the contact's force lies below the headlog's middle, in the fastest blow."""
+def drops(shape, alpha):
+    """By crush, how far the centre of the force lies below the headlog's middle, in the fastest blow."""
     run = blow(shape, alpha, fastest := max(END_TIMES[shape]), END_TIMES[shape][fastest])
     history, parts, heights = run.history, run.grid.parts, run.grid.points[:, 2]
     nodes = np.unique(np.concatenate([part.cells.ravel() for part in parts if not part.rigid]))
@@ -56,7 +56,7 @@ def drop(shape, alpha, crush):
     centre = (force * levels).sum(axis=1)[bears] / force.sum(axis=1)[bears]
     # A frame is one instant of a force that rings, so a curve that only falls is put through them.
     fallen = isotonic_regression((headlog.min() + headlog.max()) / 2 - centre).x.clip(min=0)
-    return np.interp(crush / 1e3, np.interp(times[bears], history["time"], history["crush"]), fallen)
+    return np.interp(times[bears], history["time"], history["crush"]), fallen
 
 
 def rebound(shape, alpha, crush):
@@ -73,9 +73,10 @@ if __name__ == "__main__":
     lines = ["shape,alpha,velocity (m/s),crush (mm),force (MN),rebound (kJ),drop (m)"]
     for shape, speeds in END_TIMES.items():
         for alpha in WIDTHS:
+            fallen = drops(shape, alpha)
             for velocity in speeds:
                 crush, force = curve(shape, alpha, velocity)
-                columns = force / 1e6, rebound(shape, alpha, crush) / 1e3, drop(shape, alpha, crush)
+                columns = force / 1e6, rebound(shape, alpha, crush) / 1e3, np.interp(crush / 1e3, *fallen)
                 lines += [
                     f"{shape},{alpha},{velocity},{x},{f:.2f},{back:.1f},{lower:.2f}"
                     for x, f, back, lower in zip(crush, *columns, strict=True)

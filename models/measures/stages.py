@@ -8,6 +8,7 @@ import numpy as np
 from ...numerics.arrays import Floats
 from ...numerics.quantities import percent, quantity
 from ...solver import StageRecord
+from ...solver.integration.stages.rest import CAME_TO_REST
 from . import gauges, impact
 from .findings import MEASURES, Chart, Fate, Findings, Level, Run, Series, Table
 from .impact import Measures
@@ -16,7 +17,7 @@ from .impact import Measures
 _PAST_PEAK = 0.95
 _LEAST_LOAD = 0.005
 INERTIAL = "met more inertia than strength"
-_SOUND = ("the striker rebounded", "the striker came to rest", "its time was up", "it came to rest", "")
+_SOUND = ("the striker rebounded", "the striker came to rest", "its time was up", CAME_TO_REST, "")
 _OF_A_BLOW = (
     "peak_force",
     "impulse",
@@ -48,7 +49,7 @@ def measure_stages(
         own, found = {name: values[rows].copy() for name, values in history.items()}, Measures()
         if len(own["time"]) > 2 and record.type == "strike":
             after = records[number] if number < len(records) else None
-            rest = after if after and after.type == "rest" and after.outcome == "it came to rest" else None
+            rest = after if after and after.type == "rest" and after.outcome == CAME_TO_REST else None
             found = _blow(own, record, _deflection_at(history, rest.end) if rest else None)
             if rest and "penetration" in history:
                 found.values["penetration"] = float(

@@ -14,7 +14,7 @@ from .stage import Specimen, Stage, rounded_down
 if TYPE_CHECKING:
     from ..system import System
 
-STILL_MOVING = "it was still moving"
+CAME_TO_REST, STILL_MOVING = "it came to rest", "it was still moving"
 # In radians of the present frequency: the time over which movement is taken. Over a shorter one the ringing
 # of cracks sets the frequency, and the structure, overdamped, creeps so slowly that it seems at rest.
 _WINDOW = 1.0
@@ -68,11 +68,11 @@ class Resting(Stage):
                     own["share"] = max(own["share"], 0.9 * min(math.log(drift / own["peak"], _STILL), 1.0))
             # Twice running, since a swing passes through no movement as it turns.
             if own["calm"] >= 2:
-                outcome = "it came to rest"
+                outcome = CAME_TO_REST
             elif rings or elapsed > _PATIENCE * self.specimen.period:
                 # What has never moved by more than rounding has no peak to fall from.
                 still = energy <= 1e-9 * abs(self.system.energies.internal)
-                outcome = "it came to rest" if still else STILL_MOVING
+                outcome = CAME_TO_REST if still else STILL_MOVING
         self.damp(2 * _DAMPING * own["frequency"], self.system.structure.mass)
         return outcome
 

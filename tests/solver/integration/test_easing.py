@@ -88,18 +88,17 @@ def test_a_penalty_stiffens_again_for_a_second_blow_that_comes_before_the_first_
 def test_a_penalty_that_stiffens_keeps_its_force():
     system, _ = start(blow(SOFT, 40, scale=8))
     (contact,) = system.impact.interfaces.values()
-    for _ in range(60):
-        system.step()
 
     def force():
         values = contact.points.values
         return values[:, STIFFNESS] @ (values[:, DEPTH] - values[:, OFFSET])
 
+    while not force():
+        system.step()
     before, stiffness = force(), contact.points.values[:, STIFFNESS].sum()
     contact.aim_boost(4 * contact.boost, 1.0)
     assert contact.points.values[:, STIFFNESS].sum() == pytest.approx(4 * stiffness)
     assert force() == pytest.approx(before)
-    assert before > 0
 
 
 def test_neither_threads_nor_resuming_change_a_bit(tmp_path):
