@@ -104,7 +104,9 @@ class Interface:
         self.depth_now = 0.0
         # Factors on the stiffness that costs no step: the present one, and that which was asked for.
         self.boost = self.full_boost = 1.0
-        self.element_frequency = 0.0
+        self._element_frequency = 0.0
+        # While the mesh is smoothed: the highest squared frequency that its points have had, over the boost.
+        self.demand: float | None = None
         # A wall that is parked stands still, whatever its travel.
         self.is_parked = False
         # Its frequency before it was suspended, or None while it acts.
@@ -157,13 +159,26 @@ class Interface:
             values[:, OFFSET] += (values[:, DEPTH] - values[:, OFFSET]) * (1.0 - 1.0 / rise)
         elif rise == 1.0 or self._suspended is not None:
             return
-        self.boost, scale = max(self.boost * fade, boost), self.settings.stiffness_scale
-        if self.boost == boost:
-            own = self._frequency_at(scale if boost > 1.0 else boost * min(scale, 1.0))
-            self.frequency = max(own, self._rigid_frequency)
+        self.boost = max(self.boost * fade, boost)
+        if self.boost == boost or self.demand is not None:
+            self.frequency = self._bound()
+
+    def set_smoothed(self, is_smoothed: bool) -> None:
+        """A smoothed mesh goes by the points that there have been. A bound on all would take its gain."""
+        self.demand = None
+        if self._suspended is None:
+            self.frequency = self._bound()
+        else:
+            self._suspended = self._bound()
+        self.demand = 0.0 if is_smoothed else None
+
+    def _bound(self) -> float:
+        scale = self.settings.stiffness_scale
+        own = self._frequency_at(scale if self.boost > 1.0 else self.boost * min(scale, 1.0))
+        return max(own if self.demand is None else math.sqrt(self.demand * self.boost), self._rigid_frequency)
 
     def _frequency_at(self, scale: float) -> float:
-        return self.element_frequency * math.sqrt(scale * MARGIN)
+        return self._element_frequency * math.sqrt(scale * MARGIN)
 
     def suspend(self, is_off: bool) -> None:
         """Turns it off, or on again as if just born. Its surfaces may be moved anywhere meanwhile."""
@@ -203,7 +218,7 @@ class Interface:
         """The step must suit the penalty before the first touch. `others` is None for a wall."""
         own, unit = self.scene.nodes.properties, self.scene.nodes.unit
         touching = own[rows if others is None else np.append(rows, others)]
-        self.element_frequency = highest = float(touching[:, FREQUENCY].max())
+        self._element_frequency = highest = float(touching[:, FREQUENCY].max())
         self.frequency = self._frequency_at(self.settings.stiffness_scale)
         slower = 1.0 if self.scene.has_firm_ceiling else max(highest / float(touching[:, CEILING].min()), 1.0)
         self.boost = self.full_boost = max(self.settings.stiffness_scale, 1.0) * slower**2
@@ -219,6 +234,8 @@ class Interface:
 
     def press(self, velocity: Floats, force: Floats, dt: float) -> float:
         """Adds the forces of the points that were found. Returns the work that a moving wall did."""
+        if self.demand is not None:
+            self.frequency = self._bound()
         if not (self._found or self._pressed):
             return 0.0
         if self._energy_to_restore:
@@ -230,6 +247,8 @@ class Interface:
             max(self.frequency, frequency),
             max(self._rigid_frequency, rigid),
         )
+        if self.demand is not None:
+            self.demand = max(self.demand, frequency * frequency / self.boost)
         self._pressed = self._found
         return work
 
@@ -304,7 +323,7 @@ class Interface:
         own = state.within("points")
         self._is_born = own.value("born", self._is_born)
         self.frequency = own.value("frequency", self.frequency)
-        self.boost = own.value("boost", self.boost)
+        self.boost, self.demand = own.value("boost", self.boost), own.value("demand", self.demand)
         self._suspended = own.value("suspended", self._suspended)
         self._rigid_frequency = own.value("rigid_frequency", self._rigid_frequency)
         self._rigid_limit = own.value("rigid_limit", self._rigid_limit)

@@ -42,7 +42,8 @@ MARGIN = 0.22
 # Columns of a node's properties. MOBILITY bounds its acceleration under a unit force. FREQUENCY is that of
 # its elements, or zero. CEILING is the most that its step can follow. MODULUS is a spring like its elements.
 # SIZE is the mean length of its elements' edges. PLANES has a bit for each plane of symmetry that it lies in.
-MOBILITY, FREQUENCY, CEILING, MODULUS, SIZE, PLANES = range(6)
+# SMOOTHED is the most of its mobility that smoothing leaves to forces on the contacts' nodes.
+MOBILITY, FREQUENCY, CEILING, MODULUS, SIZE, PLANES, SMOOTHED = range(7)
 # Sums over the points: work against all the forces and against friction, the force on the first surface and
 # the normal force. Then the energy in the springs, that which the touching nodes bring by their own speed,
 # and the greatest resisted depth over the elements' size.
@@ -94,27 +95,29 @@ def add_to_crowd(nodes: Nodes, points: Points, point: int) -> None:
 @inline
 def _stiffness(
     law: Penalty, points: Points, point: int, rigid_frequency: float, boost: float
-) -> tuple[float, float, float]:
+) -> tuple[float, float, float, float]:
     """The most that a point may have, the inverse of its share of mass, and the stiffness that costs no step.
 
-    Where no element takes part, the last is zero and the moduli set the first, up to `rigid_frequency`.
+    Where no element takes part, that is zero and the moduli set the first, up to `rigid_frequency`.
+    Last comes what smoothing leaves of the second.
     """
     nodes, own, frequency, modulus = law.nodes, law.nodes.properties, 0.0, math.inf
     for place in range(6):
         node = points.nodes[point, place]
         frequency, modulus = max(frequency, own[node, FREQUENCY]), min(modulus, own[node, MODULUS])
-    mobility = felt = law.wall_mobility * len(points.nodes)
+    mobility = felt = left = law.wall_mobility * len(points.nodes)
     for place in range(6):
         node = points.nodes[point, place]
         share = abs(points.values[point, place]) * nodes.crowd[nodes.unit[node]] * own[node, MOBILITY]
         mobility, felt = mobility + share, felt + share * max(frequency / own[node, CEILING], 1.0) ** 2
+        left += share * own[node, SMOOTHED]
     sharers = _sharers(nodes, points, point)
-    mobility, felt = sharers * mobility, sharers * felt
+    mobility, felt, left = sharers * mobility, sharers * felt, sharers * left
     if frequency > 0.0 and felt > 0.0:
         squared = MARGIN * frequency * frequency
         eased = min(law.scale, 1.0) * squared / felt
-        return min(boost * eased, law.scale * squared / mobility), mobility, eased
-    return law.scale * min(modulus, rigid_frequency**2 / max(mobility, 1e-300)), mobility, 0.0
+        return min(boost * eased, law.scale * squared / mobility), mobility, eased, left
+    return law.scale * min(modulus, rigid_frequency**2 / max(mobility, 1e-300)), mobility, 0.0, left
 
 
 @inline
@@ -184,8 +187,8 @@ def press(
         work -= 0.5 * dt * dot(vec_in(old.values, point, FORCE), speed)
         friction_work -= 0.5 * dt * dot(vec_in(old.values, point, SHEAR), speed)
     for point in range(len(new.nodes)):
-        stiffness, mobility, eased = _stiffness(law, new, point, rigid_frequency, boost)
-        squared, stick, earlier = stiffness * mobility, vec_in(values, point, STICK), values[point, STIFFNESS]
+        stiffness, mobility, eased, smoothed = _stiffness(law, new, point, rigid_frequency, boost)
+        squared, stick, earlier = stiffness * smoothed, vec_in(values, point, STICK), values[point, STIFFNESS]
         # A spring that grew stiffer while it was pressed would gain energy.
         if earlier > 0.0:
             stiffness = min(stiffness, earlier)

@@ -82,7 +82,9 @@ def _scene(
     sizes = _sizes(structure)
     in_plane = mesh.model.controls._mirrors() & (np.abs(structure.position) < _ON_PLANE * sizes[:, None])
     planes = in_plane @ [1, 2, 0]
-    properties = np.column_stack([_mobility(structure, held), frequency, ceiling, modulus, sizes, planes])
+    properties = np.column_stack(
+        [_mobility(structure, held), frequency, ceiling, modulus, sizes, planes, np.ones(layout.rows)]
+    )
     nodes = Nodes(properties, unit, np.zeros(layout.rows))
     rank = layout.model_rank(np.arange(layout.rows))
     return Scene(nodes, highest, layout.in_model_order, rank, bool(mesh.model.controls.long_step_parts))

@@ -7,6 +7,7 @@ that. It stiffens again as soon as this ends.
 from dataclasses import dataclass, fields
 
 from ...contact.interface import Interface
+from ...contact.penalty import MARGIN
 from ...numerics.state import State
 
 # The most energy that easing may add to a penalty. Its share of what the blow has put in so far lowers the
@@ -16,6 +17,9 @@ _OF_BLOW, _OF_SUPPLIED = 0.01, 0.003
 _SUNK = 0.04
 # It must have been within half of these for this many steps. A step that flickered would pump energy.
 _PATIENCE = 200
+# Under the default it is softer than what it touches, and to follow the troughs of a force that rings would
+# feed that ringing. So it waits for the later half of the blow, or for this many steps.
+_MOST_PATIENCE = 4000
 # Its stiffness then falls by this factor in a step, which its depth can follow without a jolt.
 _FADE = 0.98
 # The first boost costs no step. The others give a smoothed mesh more of its gain, and the last all of it.
@@ -24,7 +28,7 @@ _BOOSTS = (1.0, 0.55, 0.42, 0.26)
 
 @dataclass
 class _Blow:
-    """`before` is the model's strain energy as it began.
+    """`before` is the model's strain energy as it began, and `steps` those since.
 
     `calm` has for each boost the steps since its give mattered.
     """
@@ -33,6 +37,7 @@ class _Blow:
     has_begun: bool = False
     was_far: bool = False
     before: float = 0.0
+    steps: int = 0
 
 
 class Easing:
@@ -64,6 +69,7 @@ class Easing:
             blow.has_begun = not is_far and (blow.has_begun or interface.was_crowded)
             self.blows += blow.has_begun and blow.was_far
             blow.was_far = is_far or (blow.was_far and not blow.has_begun)
+            blow.steps = (blow.steps + 1) * blow.has_begun
             if blow.has_begun:
                 held, sunk = interface.eased_give()
                 most = max(min(_OF_BLOW * (strain_energy - blow.before), _OF_SUPPLIED * self.supplied), 0.0)
@@ -74,10 +80,10 @@ class Easing:
             else:
                 blow.before, blow.calm = strain_energy, [_PATIENCE * (is_far or full == 1.0)] * len(_BOOSTS)
             if may_change:
-                aim = full
+                aim, longer = full, min(max(blow.steps // 2, _PATIENCE), _MOST_PATIENCE)
                 for boost, calm in zip(_BOOSTS, blow.calm, strict=True):
-                    aim = boost if calm >= _PATIENCE else aim
-                    if boost * interface.element_frequency**2 <= frequency * frequency:
+                    aim = boost if calm >= (_PATIENCE if boost == 1.0 else longer) else aim
+                    if boost * (interface.demand or 0.0) <= MARGIN * frequency * frequency:
                         break
                 if aim != interface.boost:
                     interface.aim_boost(aim, _FADE * blow.has_begun)

@@ -161,8 +161,8 @@ class Health:
                     f"Selective mass scaling held {share:.0%} of the model's energy, so its inertia shapes "
                     "the answer. Check the results against a run with a shorter target_step."
                 )
-        if system.smoothing and system.smoothing.most_share:
-            checks["selective_mass"] = system.smoothing.most_share
+        if system.smoothing and system.smoothing.most_energy:
+            checks["selective_mass"] = system.smoothing.most_energy / self._largest_total
         if self._limiting:
             warnings.append(
                 f"The stable step fell from {self._first_step:.3g} to {self._least_step:.3g} s in "

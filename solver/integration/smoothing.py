@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ...contact.penalty import SMOOTHED
 from ...numerics.arrays import Floats, aligned_zeros
 from ...numerics.state import State
 from ..model.controls import Controls
@@ -41,13 +42,16 @@ def may_smooth(controls: Controls) -> bool:
 class Smoothing:
     """`frequency` is the mesh's highest as it began, and infinite while it is off.
 
-    `most_share` is the most that it has held of the strain energy.
+    `most_energy` is the most that it has held.
     """
 
     def __init__(self, system: "System") -> None:
         self._system = system
         self._inertia: Inertia | None = None
-        self.frequency, self.most_share = math.inf, 0.0
+        # What it leaves of each node's mobility in contact. All interfaces have one scene.
+        scenes = [interface.scene for interface in system.impact.interfaces.values()]
+        self._shares = scenes[0].nodes.properties[:, SMOOTHED] if scenes else None
+        self.frequency, self.most_energy = math.inf, 0.0
         # The strain energy as the last stage or blow began, and the most that has come since.
         self._stage, self._blows, self._before, self._gained = -1, 0, 0.0, 0.0
         # The step of the next look, the wait after it next stops, and the looks that have passed.
@@ -85,7 +89,7 @@ class Smoothing:
             self._look()
         if self.is_on and self._inertia:
             self._inertia.apply(clock.last_dt)
-            self.most_share = max(self.most_share, self.energy / gained)
+            self.most_energy = max(self.most_energy, self.energy)
 
     def _look(self) -> None:
         system, nodal = self._system, self._system.nodal
@@ -106,6 +110,7 @@ class Smoothing:
         nodal.velocity[:] += momentum
         inertia.restart(-0.5 * float(np.einsum("ij,ij,ik->", nodal.velocity, momentum, mass)))
         system.energies.damping += lost
+        self._tell_contacts()
 
     def _may_start(self) -> bool:
         system, controls, clock = self._system, self._system.model.controls, self._system.clock
@@ -136,11 +141,35 @@ class Smoothing:
         """The nodes keep their velocities, which keeps momentum too."""
         self._system.energies.damping += self.energy
         self._pause()
+        self._tell_contacts()
 
     def _pause(self) -> None:
         self._due, self._wait, self._calm = self._system.clock.steps + self._wait, 2 * self._wait, 0
         self._switch(math.inf)
         self._system.mesh_step.renew()
+
+    def _tell_contacts(self) -> None:
+        """Their nodes answer most when all are pushed alike, and even that is less than their masses say."""
+        system = self._system
+        for interface in (interfaces := system.impact.interfaces.values()):
+            interface.set_smoothed(self.is_on)
+        self._set_shares(1.0)
+        if self.is_on and self._inertia and interfaces:
+            rows = np.unique(np.concatenate([interface.rows for interface in interfaces]))
+            force, response = aligned_zeros(*system.nodal.velocity.shape), system.nodal.response
+            force[rows, :3] = system.structure.mass[rows, None]
+            self._inertia.act(force)
+            shares, is_free = (
+                np.ones(len(force)),
+                ~system.constraints.joined_rows() & (system.structure.owner < 0),
+            )
+            rows = rows[is_free[rows]]
+            shares[rows] = (force[rows] * response[rows]).max(axis=1)
+            self._set_shares(shares)
+
+    def _set_shares(self, shares: Floats | float) -> None:
+        if self._shares is not None:
+            self._shares[:] = shares
 
     def _switch(self, frequency: float) -> None:
         self.frequency = frequency
@@ -176,11 +205,14 @@ class Smoothing:
     def on_erosion(self) -> None:
         if self._inertia:
             self._inertia.on_erosion()
+        self._set_shares(1.0)
 
     def exchange(self, state: State) -> None:
         for name in _SAVED:
             setattr(self, f"_{name}", state.value(name, getattr(self, f"_{name}")))
-        self.most_share = state.value("most_share", self.most_share)
+        self.most_energy = state.value("most_energy", self.most_energy)
         self._switch(state.value("frequency", self.frequency))
         if self.is_on:
             (self._inertia or self._assemble()).exchange(state)
+            if self._shares is not None:
+                state.array("shares", self._shares, self._system.structure.layout.in_model_order)

@@ -11,6 +11,7 @@ from specimens import MILD_STEEL, NO_VISCOSITY, RHO, E, box, listed, model, peri
 from impactfe.formats.kit.builder import Builder
 from impactfe.formats.results.checkpoint import read_checkpoint
 from impactfe.materials import Elastic
+from impactfe.models import DropHammer
 from impactfe.numerics import Curve
 from impactfe.solver import (
     Contact,
@@ -78,8 +79,8 @@ def test_a_rod_rings_at_its_own_period_in_little_more_than_half_the_steps(plainl
     assert period(own.history["time"], own.history["node.1.vz"]) == pytest.approx(1.2 / SPEED, rel=5e-4)
     assert own.history["part.1.vz"] == pytest.approx(1.0, rel=1e-10)
     assert own.energy_error < 2e-4
-    # Each element holds 0.95·(kh/2)² of the energy of a wave.
-    assert own.checks["selective_mass"] == pytest.approx(0.95 * (math.pi / 120) ** 2, rel=0.1)
+    # Each element holds 0.95·(kh/2)² of the energy of a wave, which is 1/11 of the rod's.
+    assert own.checks["selective_mass"] == pytest.approx(0.95 * (math.pi / 120) ** 2 / 11, rel=0.1)
 
 
 @pytest.mark.parametrize("controls", [{"step_scale": 0.8}, {"stable_step": "element"}, {"max_step": 1e-6}])
@@ -135,6 +136,16 @@ def test_a_light_blow_after_a_heavy_one_is_not_smoothed(plainly):
     for column in ("energy.internal", "part.1.vz", "part.3.vz"):
         assert own.history[column][-1] == pytest.approx(plain.history[column][-1], rel=0.02)
     assert own.energy_error < 0.002
+
+
+def test_the_second_pulse_of_a_hammer_is_not_fed_by_the_penalty(plainly):
+    case = DropHammer(beam="S1322", height=0.3, quarter=True).build().model
+    case = replace(case, controls=case.controls.model_copy(update={"end_time": 3.6e-3}))
+    own, plain = run(case), plainly(case)
+    assert own.steps < 0.9 * plain.steps
+    assert own.history["force"] == pytest.approx(
+        plain.history["force"], abs=0.06 * plain.history["force"].max()
+    )
 
 
 def welded_strips(strength=None):
