@@ -155,6 +155,9 @@ def memory() -> None:
         few, many = (in_children(f"{kind}-{layers}", 2, 1)[0] for layers in (40, 200))
         added = (many["peak_bytes"] - few["peak_bytes"]) / (many["elements"] - few["elements"])
         print(f"memory: {added / 1e3:.2f} kB for each added brick of {kind}")
+    few, many = (in_children(f"steel-{layers}", 400, 1)[0] for layers in (40, 120))
+    added = (many["peak_bytes"] - few["peak_bytes"]) / (many["elements"] - few["elements"])
+    print(f"memory: {added / 1e3:.2f} kB for each added brick of steel, in a run long enough to be smoothed")
     few, many = (in_children("steel-20", 100, 1, frames)[0] for frames in (5, 50))
     print(f"memory: 50 frames take {many['peak_bytes'] / few['peak_bytes']:.2f} times as much as 5")
 

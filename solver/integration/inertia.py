@@ -3,13 +3,14 @@
 An element of n nodes has m·(1 − 1/n) on its diagonal and −m/n beside it, which no translation feels.
 """
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...numerics.arrays import Floats, Ints, aligned_zeros
-from ...numerics.jit import inline, repeated, threaded
+from ...numerics.jit import inline, kernel, repeated, threaded
 from ...numerics.lanes import Lanes, lane, spread
 from ...numerics.pinned import Pinned, pin, unpin
 from ...numerics.state import State
@@ -59,7 +60,7 @@ class Piece(NamedTuple):
 
     group: ElementGroup
     elements: Ints
-    rows: NDArray[np.integer]
+    rows: Ints
     mass: Floats
 
 
@@ -78,28 +79,26 @@ class Inertia:
         self._sweep = repeated(_sweep)
         self._matrix: Pinned[_Matrix]
 
-    def assemble(self, pieces: list[Piece], spins: Ints = _NO_SPINS, spin_share: float = 0.0) -> None:
-        lists = [_distinct(piece.rows) for piece in pieces]
-        count = np.concatenate([(own >= 0).sum(axis=1, dtype=np.uint8) for own in lists])
-        row = np.concatenate([own[own >= 0] for own in lists])
-        element = np.repeat(np.arange(len(count), dtype=np.uint32), count)
-        self._first_round = -(-len(count) // _IN_CHUNK)
-        chunk, around = _chunks_of_rows(row, element // _IN_CHUNK, self._first_round), np.bincount(row)
-        used = np.flatnonzero(around)
+    def assemble(self, pieces: Iterable[Piece], spins: Ints = _NO_SPINS, spin_share: float = 0.0) -> None:
+        corners, mass = self._read(pieces)
+        self._first_round = -(-len(mass) // _IN_CHUNK)
+        chunk, count = (np.zeros(len(self._nodal.position), np.uint32) for _ in range(2))
+        _count_links(corners, self._first_round, chunk, count)
+        used = np.flatnonzero(count)
         used = used[np.argsort(chunk[used], kind="stable")]
         row_start = np.searchsorted(chunk[used], np.arange(self._first_round + 1))
         total = len(used) + len(spins)
         row_start = np.concatenate([row_start[:-1], np.arange(row_start[-1], total, _IN_CHUNK), [total]])
-        place = np.zeros(len(around), np.uint32)
-        place[used] = np.arange(len(used))
-        self._members = [(piece.group, piece.elements) for piece in pieces]
+        around, free = _Links(_starts(count[used]), np.empty_like(corners.other)), np.zeros_like(count)
+        free[used] = around.start[:-1]
+        _turn_links(corners, free, around.other)
         matrix = _Matrix(
-            _Links(_starts(count), row.view(np.uint32)),
+            corners,
             np.append(used, spins).astype(np.uint32),
-            _Links(_starts(around[used]), element[np.argsort(place[row], kind="stable")]),
+            around,
             row_start,
-            np.concatenate([piece.mass for piece in pieces]),
-            aligned_zeros(len(count), 4),
+            mass,
+            aligned_zeros(len(mass), 4),
             spin_share,
             np.array([[0.0, 0.0, 0.0, 1.0]]),
             self._nodal,
@@ -107,6 +106,16 @@ class Inertia:
         )
         self._matrix = pin(matrix)
         self.on_erosion()
+
+    def _read(self, pieces: Iterable[Piece]) -> tuple[_Links, Floats]:
+        counts, rows, masses, self._members = [], [], [], list[tuple[ElementGroup, Ints]]()
+        for piece in pieces:
+            own = _distinct(piece.rows)
+            counts.append((own >= 0).sum(axis=1, dtype=np.uint8))
+            rows.append(own[own >= 0].view(np.uint32))
+            masses.append(piece.mass)
+            self._members.append((piece.group, piece.elements))
+        return _Links(_starts(np.concatenate(counts)), np.concatenate(rows)), np.concatenate(masses)
 
     def on_erosion(self) -> None:
         """A removed element no longer ties its nodes together."""
@@ -166,19 +175,30 @@ def node_shares(structure: Structure, index: int, elements: Ints) -> Floats:
     return np.broadcast_to(shares, cells.shape)
 
 
-def _distinct(rows: NDArray[np.integer]) -> NDArray[np.int32]:
+def _distinct(rows: Ints) -> NDArray[np.int32]:
     """Sorted within each element, with −1 for a repeat."""
     own = np.sort(rows.astype(np.int32), axis=1)
     own[:, 1:][own[:, 1:] == own[:, :-1]] = -1
     return own
 
 
-def _chunks_of_rows(row: NDArray[np.int32], chunk: NDArray[np.uint32], shared: int) -> NDArray[np.uint32]:
-    """By row, the one chunk that its terms have, or else `shared`."""
-    own = np.zeros(row.max(initial=-1) + 1, np.uint32)
-    own[row] = chunk
-    own[row[own[row] != chunk]] = shared
-    return own
+@kernel
+def _count_links(corners: _Links, shared: int, chunk: NDArray[np.uint32], count: NDArray[np.uint32]) -> None:
+    """By row: the one chunk that its elements are in, or else `shared`, and their number."""
+    for element in range(len(corners.start) - 1):
+        for term in range(corners.start[element], corners.start[element + 1]):
+            row, own = corners.other[term], element // _IN_CHUNK
+            chunk[row] = shared if count[row] and chunk[row] != own else own
+            count[row] += 1
+
+
+@kernel
+def _turn_links(corners: _Links, free: NDArray[np.uint32], elements: NDArray[np.uint32]) -> None:
+    """Lists each row's elements, from its first `free` place on."""
+    for element in range(len(corners.start) - 1):
+        for term in range(corners.start[element], corners.start[element + 1]):
+            elements[free[corners.other[term]]] = element
+            free[corners.other[term]] += 1
 
 
 def _starts(counts: NDArray[np.integer]) -> NDArray[np.uint32]:

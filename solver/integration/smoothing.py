@@ -5,12 +5,14 @@ matrix, M⁻¹ − M⁻¹·L·M⁻¹, which keeps momentum and nearly halves the
 """
 
 import math
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...contact.penalty import SMOOTHED
-from ...numerics.arrays import Floats, aligned_zeros
+from ...numerics.arrays import Flags, Floats, aligned_zeros, slices
+from ...numerics.memory import release_memory
 from ...numerics.state import State
 from ..model.controls import Controls
 from ..model.sequence import Strike
@@ -87,28 +89,32 @@ class Smoothing:
                 self._stop()
         elif clock.steps >= self._due:
             self._look()
-        if self.is_on and self._inertia:
-            self._inertia.apply(clock.last_dt)
+        if self.is_on:
+            self._assembled().apply(clock.last_dt)
             self.most_energy = max(self.most_energy, self.energy)
 
     def _look(self) -> None:
-        system, nodal = self._system, self._system.nodal
-        self._due, calm, self._calm = system.clock.steps + _BETWEEN_LOOKS, self._calm, 0
-        if not self._may_start():
-            return
-        inertia, mass = self._inertia or self._assemble(), system.structure.mass[:, None]
-        momentum = np.multiply(nodal.velocity, mass, out=aligned_zeros(*nodal.velocity.shape))
-        if (lost := -0.5 * inertia.act(momentum)) > _TO_START * self._gained:
-            return
-        self._calm = calm + 1
-        if self._calm < _LOOKS or not self._lengthens_step():
-            return
-        # The nodes keep their momenta, so the start takes energy and never gives any.
-        momentum -= nodal.velocity * mass
-        self._constrain(momentum)
-        momentum *= nodal.response
-        nodal.velocity[:] += momentum
-        inertia.restart(-0.5 * float(np.einsum("ij,ij,ik->", nodal.velocity, momentum, mass)))
+        self._due, calm, self._calm = self._system.clock.steps + _BETWEEN_LOOKS, self._calm, 0
+        if self._may_start() and self._smoothed_momenta()[0] <= _TO_START * self._gained:
+            self._calm = calm + 1
+            if self._calm == _LOOKS and self._lengthens_step():
+                self._start()
+
+    def _smoothed_momenta(self) -> tuple[float, Floats]:
+        """With the kinetic energy that they lack."""
+        velocity, mass = self._system.nodal.velocity, self._system.structure.mass[:, None]
+        momentum = np.multiply(velocity, mass, out=aligned_zeros(*velocity.shape))
+        return -0.5 * self._assembled().act(momentum), momentum
+
+    def _start(self) -> None:
+        """The nodes keep their momenta, so this takes energy and never gives any."""
+        system, (lost, change) = self._system, self._smoothed_momenta()
+        nodal, mass = system.nodal, system.structure.mass[:, None]
+        change -= nodal.velocity * mass
+        self._constrain(change)
+        change *= nodal.response
+        nodal.velocity[:] += change
+        self._assembled().restart(-0.5 * float(np.einsum("ij,ij,ik->", nodal.velocity, change, mass)))
         system.energies.damping += lost
         self._tell_contacts()
 
@@ -125,7 +131,7 @@ class Smoothing:
         )
 
     def _lengthens_step(self) -> bool:
-        """Starts, unless the nodes that it cannot reach would keep the step as it is."""
+        """Turns it on, unless the nodes that it cannot reach would keep the step as it is."""
         mesh_step, elements = self._system.mesh_step, self._system.elements
         plain = mesh_step.size
         self._switch(0.0)
@@ -154,11 +160,11 @@ class Smoothing:
         for interface in (interfaces := system.impact.interfaces.values()):
             interface.set_smoothed(self.is_on)
         self._set_shares(1.0)
-        if self.is_on and self._inertia and interfaces:
+        if self.is_on and interfaces:
             rows = np.unique(np.concatenate([interface.rows for interface in interfaces]))
             force, response = aligned_zeros(*system.nodal.velocity.shape), system.nodal.response
             force[rows, :3] = system.structure.mass[rows, None]
-            self._inertia.act(force)
+            self._assembled().act(force)
             shares, is_free = (
                 np.ones(len(force)),
                 ~system.constraints.joined_rows() & (system.structure.owner < 0),
@@ -177,7 +183,7 @@ class Smoothing:
 
     def _smooth(self, force: Floats) -> None:
         """For the step's estimate. Supports count here, since a held node may raise the frequency."""
-        (self._inertia or self._assemble()).act(force)
+        self._assembled().act(force)
         self._constrain(force)
 
     def _constrain(self, force: Floats) -> None:
@@ -185,22 +191,30 @@ class Smoothing:
             welds.project(self._system.nodal, force)
         np.put(force, self._held, 0.0)
 
-    def _assemble(self) -> Inertia:
-        system, structure, pieces = self._system, self._system.structure, []
+    def _assembled(self) -> Inertia:
+        if self._inertia:
+            return self._inertia
+        system, structure = self._system, self._system.structure
         bound = system.constraints.bound_rows(system.impact.motions.driven, nuggets=False)
-        free = np.where(bound, -1, np.arange(len(bound))).astype(np.int32)
         turns = np.zeros(len(bound), dtype=np.bool_)
-        for index, group in system.mesh_step.groups.items():
-            lumps, order = structure.lumps[index], structure.layout.placements[index].order
-            cells = structure.mesh.cells[index][order]
-            # The lightest node's share, so that no mode is left with less than 1 − _SHARE of its response.
-            mass = lumps.density * lumps.volume[order] * node_shares(structure, index, order).min(axis=1)
-            pieces.append(Piece(group, order, free[structure.layout.node_row][cells], _SHARE * mass))
-            turns[structure.layout.spin_row[cells] if lumps.gyration is not None else []] = True
+        for index in system.mesh_step.groups:
+            turns[structure.shares[index][0]] = True
         row, axis = np.nonzero(system.impact.fixed | system.impact.motions.driven)
         self._inertia, self._held = Inertia(system.nodal, system.constraints.welds), 4 * row + axis
-        self._inertia.assemble(pieces, np.flatnonzero(turns & ~bound), _SPIN_SHARE)
+        spins = np.flatnonzero(turns & structure.is_spin & ~bound)
+        self._inertia.assemble(self._pieces(bound), spins, _SPIN_SHARE)
+        release_memory(len(bound))
         return self._inertia
+
+    def _pieces(self, bound: Flags) -> Iterator[Piece]:
+        structure = self._system.structure
+        for index, group in self._system.mesh_step.groups.items():
+            lumps, order = structure.lumps[index], structure.layout.placements[index].order
+            for own in (order[some] for some in slices(len(order))):
+                rows = structure.layout.node_row[structure.mesh.cells[index][own]]
+                # The lightest node's share, so that no mode keeps less than 1 − _SHARE of its response.
+                mass = lumps.density * lumps.volume[own] * node_shares(structure, index, own).min(axis=1)
+                yield Piece(group, own, np.where(bound[rows], -1, rows), _SHARE * mass)
 
     def on_erosion(self) -> None:
         if self._inertia:
@@ -213,6 +227,6 @@ class Smoothing:
         self.most_energy = state.value("most_energy", self.most_energy)
         self._switch(state.value("frequency", self.frequency))
         if self.is_on:
-            (self._inertia or self._assemble()).exchange(state)
+            self._assembled().exchange(state)
             if self._shares is not None:
                 state.array("shares", self._shares, self._system.structure.layout.in_model_order)
