@@ -56,7 +56,7 @@ class Easing:
 
     @property
     def allows_smoothing(self) -> bool:
-        """Whether no blow needs a penalty that would take most of the gain."""
+        """Whether every blow is past the time in which its penalty's give matters, as in a first pulse."""
         return all(blow.calm[1] >= _PATIENCE for _, blow in self._watched.values())
 
     def follow(self, strain_energy: float, frequency: float, may_change: bool) -> None:

@@ -119,7 +119,7 @@ class Smoothing:
         self._tell_contacts()
 
     def _may_start(self) -> bool:
-        system, controls, clock = self._system, self._system.model.controls, self._system.clock
+        system, controls = self._system, self._system.model.controls
         # A push or a rest sets its own masses and velocities.
         if system.sequence and not isinstance(system.model.stages[system.sequence.index], Strike):
             return False
@@ -127,7 +127,6 @@ class Smoothing:
             self._gained > 0.0
             and system.easing.allows_smoothing
             and system.stable_step.size > 0.9 * controls.step_scale * system.mesh_step.size
-            and controls.end_time - clock.time > _FIRST_WAIT * clock.last_dt
         )
 
     def _lengthens_step(self) -> bool:
@@ -165,11 +164,8 @@ class Smoothing:
             force, response = aligned_zeros(*system.nodal.velocity.shape), system.nodal.response
             force[rows, :3] = system.structure.mass[rows, None]
             self._assembled().act(force)
-            shares, is_free = (
-                np.ones(len(force)),
-                ~system.constraints.joined_rows() & (system.structure.owner < 0),
-            )
-            rows = rows[is_free[rows]]
+            shares = np.ones(len(force))
+            rows = rows[~system.constraints.bound_rows(system.impact.motions.driven)[rows]]
             shares[rows] = (force[rows] * response[rows]).max(axis=1)
             self._set_shares(shares)
 

@@ -88,6 +88,13 @@ def test_a_step_that_is_set_by_hand_is_left_alone(controls):
     assert "selective_mass" not in run(rod(8 * 0.6 / SPEED, **controls)).checks
 
 
+def test_a_run_that_is_extended_equals_an_unbroken_one(tmp_path):
+    run(rod(2e-4), saver=Saver(lambda _: tmp_path / "saved.h5"))
+    resumed = run(rod(1e-3), resume=read_checkpoint(tmp_path / "saved.h5")[0])
+    np.testing.assert_equal(resumed.final.node_fields, run(rod(1e-3)).final.node_fields)
+    assert "selective_mass" in resumed.checks
+
+
 def test_a_rough_motion_is_left_alone():
     case = distorted("assumed-strain", 0, NO_VISCOSITY)
     case = replace(
