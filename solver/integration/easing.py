@@ -24,6 +24,8 @@ _MOST_PATIENCE = 4000
 _FADE = 0.98
 # The first boost costs no step. The others give a smoothed mesh more of its gain, and the last all of it.
 _BOOSTS = (1.0, 0.55, 0.42, 0.26)
+# Squared frequencies within this factor count as the same.
+_ALIKE = 1.1
 
 
 @dataclass
@@ -38,6 +40,14 @@ class _Blow:
     was_far: bool = False
     before: float = 0.0
     steps: int = 0
+
+
+def _allowed(interface: Interface, blow: _Blow) -> list[float]:
+    """The boosts whose give has been negligible for long enough, from the stiffest down."""
+    if blow.calm[0] < _PATIENCE:
+        return [interface.full_boost]
+    patience = min(max(blow.steps // 2, _PATIENCE), _MOST_PATIENCE)
+    return [boost for boost, calm in zip(_BOOSTS, blow.calm, strict=True) if boost == 1 or calm >= patience]
 
 
 class Easing:
@@ -62,7 +72,7 @@ class Easing:
     def follow(self, strain_energy: float, frequency: float, may_change: bool) -> None:
         """Once a step, when the contacts have their forces and before the next step is chosen.
 
-        `frequency` is the smoothed mesh's, or infinite. No penalty is made softer than suits that.
+        `frequency` is the smoothed mesh's, or infinite. No penalty is made softer than the step can use.
         """
         for interface, blow in self._watched.values():
             is_far, full = interface.is_far, interface.full_boost
@@ -79,14 +89,16 @@ class Easing:
                     blow.calm[level] = 0 if matters else blow.calm[level] + 1
             else:
                 blow.before, blow.calm = strain_energy, [_PATIENCE * (is_far or full == 1.0)] * len(_BOOSTS)
-            if may_change:
-                aim, longer = full, min(max(blow.steps // 2, _PATIENCE), _MOST_PATIENCE)
-                for boost, calm in zip(_BOOSTS, blow.calm, strict=True):
-                    aim = boost if calm >= (_PATIENCE if boost == 1.0 else longer) else aim
-                    if boost * (interface.demand or 0.0) <= MARGIN * frequency * frequency:
-                        break
-                if aim != interface.boost:
-                    interface.aim_boost(aim, _FADE * blow.has_begun)
+        if not may_change:
+            return
+        # To be softer than the stiffest of the others must be would gain nothing.
+        choices = [(own, blow, _allowed(own, blow)) for own, blow in self._watched.values()]
+        stuck = max((boosts[-1] * (own.demand or 0.0) for own, _, boosts in choices), default=0.0)
+        enough = max(MARGIN * frequency * frequency, _ALIKE * stuck)
+        for own, blow, boosts in choices:
+            aim = next((each for each in boosts if each * (own.demand or 0.0) <= enough), boosts[-1])
+            if aim != own.boost:
+                own.aim_boost(aim, _FADE * blow.has_begun)
 
     def exchange(self, state: State) -> None:
         self.supplied = state.value("supplied_energy", self.supplied)
