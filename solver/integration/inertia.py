@@ -38,6 +38,7 @@ class _Matrix(NamedTuple):
     The rows after those of `around` are spins, which lose `spin_share` of their moments.
     Each chunk has a run of elements, and of the rows that only they touch. The other rows have chunks of
     their own, which come in a second round. `row_start` and `power` are by chunk.
+    Welds change the accelerations afterwards, so with them the last step's forces are `kept` for their work.
     """
 
     corners: _Links
@@ -48,6 +49,7 @@ class _Matrix(NamedTuple):
     mean: Floats
     spin_share: float
     fourth: Floats
+    kept: Floats
     nodal: Nodal
     power: Floats
 
@@ -101,6 +103,7 @@ class Inertia:
             aligned_zeros(len(mass), 4),
             spin_share,
             np.array([[0.0, 0.0, 0.0, 1.0]]),
+            aligned_zeros(total if self._welds else 0, 4),
             self._nodal,
             aligned_zeros(len(row_start) - 1, 8),
         )
@@ -131,7 +134,7 @@ class Inertia:
             (np.add.reduceat(m.mass[m.around.other], m.around.start[:-1].astype(int)) / mass[m.rows]).max()
         )
 
-    def act(self, force: Floats) -> float:
+    def act(self, force: Floats, keeps: bool = False) -> float:
         """Adds itself to these forces, and leaves their sum as it was. Returns its power."""
         pinned, m, rates, first = self._matrix, self._matrix.contents, self.rates, self._first_round
         given = seen = force
@@ -143,25 +146,31 @@ class Inertia:
         if self._welds:
             self._welds.project(m.nodal, seen)
         for rate in rates:
-            self._sweep(first, 0, pinned, seen, given, force, rate)
-            self._sweep(len(m.power) - first, first, pinned, seen, given, force, rate)
+            self._sweep(first, 0, pinned, seen, given, force, rate, keeps)
+            self._sweep(len(m.power) - first, first, pinned, seen, given, force, rate, keeps)
         return float(np.add.reduce(m.power[:, 0]))
 
     def apply(self, last_dt: float) -> float:
         """On the nodes' forces, which must be complete. Returns its work in the last step."""
-        power = self.act(self._nodal.force)
-        before, old_power, lead = self._last or (0.0, 0.0, 0.0)
-        work = 0.5 * last_dt * (power + old_power + 0.5 * (before + last_dt) * lead)
-        self._last = [last_dt, power, float(np.add.reduce(self._matrix.contents.power[:, 1]))]
+        m = self._matrix.contents
+        power, carried = self.act(m.nodal.force, keeps=True), float(np.add.reduce(m.power[:, 1]))
+        if not self._welds:
+            # The last step's forces met these velocities, which follow from the accelerations that it saw.
+            before, old_power, lead = self._last or (0.0, 0.0, 0.0)
+            self._last, carried = [last_dt, power, carried], old_power + 0.5 * (before + last_dt) * lead
+        work = 0.5 * last_dt * (power + carried)
         self.energy -= work
         return work
 
     def restart(self, energy: float) -> None:
         """After steps in which it did not act."""
         self.energy, self._last = energy, []
+        self._matrix.contents.kept[:] = 0.0
 
     def exchange(self, state: State) -> None:
         self.energy, self._last = state.value("energy", self.energy), state.value("last", self._last)
+        if self._welds:
+            state.cache("forces", self._matrix.contents.kept)
 
 
 def node_shares(structure: Structure, index: int, elements: Ints) -> Floats:
@@ -227,7 +236,14 @@ def _sum(links: _Links, item: int, values: Floats, scales: Floats | None) -> tup
 
 @threaded
 def _sweep(
-    task: int, first: int, pinned: Pinned[_Matrix], seen: Floats, given: Floats, force: Floats, rate: float
+    task: int,
+    first: int,
+    pinned: Pinned[_Matrix],
+    seen: Floats,
+    given: Floats,
+    force: Floats,
+    rate: float,
+    keeps: bool,
 ) -> None:
     """The `force` is that which was `seen`, moved at this rate towards `given` − L·M⁻¹·seen."""
     m, chunk, power, lead = unpin(pinned), first + task, spread(0.0), spread(0.0)
@@ -245,5 +261,9 @@ def _sweep(
         inertia = (now - own) * (1.0 - rate) - resisted * rate
         put_node(force, row, own + inertia)
         power += inertia * node_at(m.nodal.velocity, row)
-        lead += inertia * (own + inertia) * response
+        if keeps and len(m.kept):
+            lead += node_at(m.kept, node) * node_at(m.nodal.velocity, row)
+            put_node(m.kept, node, inertia)
+        else:
+            lead += inertia * (own + inertia) * response
     m.power[chunk, 0], m.power[chunk, 1] = node_sum(power), node_sum(lead)

@@ -184,15 +184,17 @@ def test_welds_do_not_hold_it_back_and_break_at_the_same_load(plainly):
     assert own.energy_error < plain.energy_error + 0.005
 
 
-def test_welded_shells_keep_their_momentum(monkeypatch):
+def test_welded_shells_keep_their_momentum_and_energy(monkeypatch):
     for name in ("_TO_START", "_TO_STOP"):
         monkeypatch.setattr(smoothing, name, math.inf)
     speeds = [InitialVelocity(on="first", velocity=(1, 2, 3))]
     system, _ = start(replace(welded_strips(), supports=[], motions=[], initial_velocities=speeds))
-    before = momenta(system)[:3]
-    for _ in range(300):
+    before, energies = momenta(system)[:3], []
+    for _ in range(3000):
         system.step()
+        energies.append(energy(system))
     assert system.smoothing.is_on
+    assert np.mean(energies[-1000:]) == pytest.approx(np.mean(energies[200:1200]), rel=0.002)
     assert momenta(system)[:3] == pytest.approx(before, rel=1e-10)
 
 
