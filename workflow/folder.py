@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..formats.atomic import draft_of, replacing
+from ..formats.atomic import JournalledFile, draft_of, replacing
 from ..formats.results.checkpoint import write_checkpoint
 from ..formats.results.history_csv import HistoryWriter
 from ..formats.results.reader import RESULTS_FILE, is_being_written, open_results
@@ -41,8 +41,6 @@ from .views.symmetry import mirrors_of
 _OWN_FILES = (SUMMARY_FILE, REPORT_FILE, GAUGES_FILE, CHECKPOINT_FILE, HISTORY_FILE, RESULTS_FILE)
 _ROWS_HELD = 1024
 _SECONDS_HELD = 5.0
-# A flush takes as long as a small frame, so frames that come quicker than this share one.
-_SECONDS_BETWEEN_FRAMES = 0.5
 
 
 class RunFolder:
@@ -64,7 +62,7 @@ class RunFolder:
         self.path, self.job, self._overwrite, self._resume = path, job, overwrite, resume
         self.interval, self._fields = interval, fields
         self._writers = ExitStack()
-        self._held, self._due, self._frame_due = 0, 0.0, 0.0
+        self._held, self._due = 0, 0.0
         self._warning = ""
         self._check()
         self.complete = False
@@ -75,6 +73,9 @@ class RunFolder:
             if not self.complete:
                 self._earlier = take_up(results, job)
             elif not (path / SUMMARY_FILE).exists():
+                # The last commit may have been cut short. To open the file for writing finishes it.
+                with self._writing():
+                    JournalledFile(path / RESULTS_FILE, "r+").close()
                 self._seal(results.summary)
         self.checkpoint = self._earlier.checkpoint if self._earlier else None
         self.job = self._earlier.job if self._earlier else job
@@ -132,10 +133,8 @@ class RunFolder:
     def frame(self, frame: Frame) -> None:
         if self._fields:
             with self._writing():
-                self._results.frame(frame, flush=False)
-            if monotonic() > self._frame_due:
-                self._flush()
-                self._frame_due = monotonic() + _SECONDS_BETWEEN_FRAMES
+                self._results.frame(frame)
+                self._history.flush()
 
     def save(self, checkpoint: Checkpoint) -> None:
         """A checkpoint that finds no room costs no more than itself: the run goes on."""

@@ -130,11 +130,10 @@ class ResultsWriter:
         self.note("columns", list(columns))
         self.flush()
 
-    def frame(self, frame: Frame, flush: bool = True) -> None:
+    def frame(self, frame: Frame) -> None:
         with self._closed_on_error():
             self._add_frame(frame)
-        if flush:
-            self.flush()
+        self.flush()
 
     def _add_frame(self, frame: Frame) -> None:
         hidden = np.where(frame.element_fields["eroded"] > 0, _HIDDEN_CELL, 0).astype(np.uint8)

@@ -106,6 +106,8 @@ def test_the_folder_is_sound_in_the_middle_of_any_write(whole, monkeypatch):
         put(self, offset, view[: len(view) // 2])
         if view and Path("out/results.vtkhdf").exists() and rng.random() < 0.08:
             copies.append(shutil.copytree("out", f"copy-{len(copies)}"))
+        if Path("out/results.vtkhdf.journal").exists():
+            shutil.copytree("out", "last-commit", dirs_exist_ok=True)
         put(self, offset, view)
 
     with monkeypatch.context() as patch:
@@ -115,7 +117,7 @@ def test_the_folder_is_sound_in_the_middle_of_any_write(whole, monkeypatch):
     assert any(Path(copy, "results.vtkhdf.journal").exists() for copy in copies)
     for copy in copies:
         workflow.open_results(copy)
-    for copy in rng.sample(copies, 12):
+    for copy in [*rng.sample(copies, 12), "last-commit"]:
         assert_resumes(copy, whole)
 
 
