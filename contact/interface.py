@@ -149,7 +149,7 @@ class Interface:
         return (float(self._sums[STORED]), float(self._sums[RESISTED])) if self._pressed else (0.0, 0.0)
 
     def aim_boost(self, boost: float, fade: float) -> None:
-        """Raises it at once, or lowers it by the factor `fade`. The step gains nothing until it is there.
+        """Raises it at once to another `boost`, or lowers it towards that by the factor `fade`.
 
         Springs that are pressed keep their force as it rises, or the history would have a spike.
         """
@@ -157,7 +157,7 @@ class Interface:
             values = self.points.values
             values[:, STIFFNESS] *= rise
             values[:, OFFSET] += (values[:, DEPTH] - values[:, OFFSET]) * (1.0 - 1.0 / rise)
-        elif rise == 1.0 or self._suspended is not None:
+        elif self._suspended is not None:
             return
         self.boost = max(self.boost * fade, boost)
         if self.boost == boost or self.demand is not None:

@@ -45,7 +45,7 @@ class SurfaceContact(Interface):
     def _join(self) -> None:
         self._sides = sides = [each.surface for each in self.sources]
         self.is_single = len(sides) == 1
-        self._surface = surface = joined(*sides) if len(sides) == 2 else sides[0]
+        self._surface = surface = sides[0] if self.is_single else joined(*sides)
         ends = np.cumsum(
             [[0, 0, 0], *([len(pieces.radius) for pieces in (s.nodes, s.edges, s.segments)] for s in sides)],
             axis=0,

@@ -54,7 +54,10 @@ class SelectiveMass:
             mass = extra[chosen] * node_shares(structure, index, elements).max(axis=1, initial=0.0)
             pieces.append(Piece(self._groups[index], elements, structure.layout.node_row[cells], mass))
         self.inertia.assemble(pieces)
-        ratio = self.inertia.most_ratio(structure.true_mass)
+        self._choose_rates()
+
+    def _choose_rates(self) -> None:
+        ratio = self.inertia.most_ratio(self._structure.true_mass)
         self.inertia.rates, self.is_in_use = relaxation_rates(ratio) if ratio else [], ratio > 0
 
     def apply(self, last_dt: float) -> float:
@@ -64,7 +67,8 @@ class SelectiveMass:
 
     def on_erosion(self) -> None:
         if self.is_in_use:
-            self.assemble()
+            self.inertia.on_erosion()
+            self._choose_rates()
 
     def exchange(self, state: State) -> None:
         for index, extra in self.extra.items():
